@@ -1,0 +1,8 @@
+packages:
+  - packages/*
+  - apps/*
+
+# Both ship their binaries as platform packages and work without their scripts.
+ignoredBuiltDependencies:
+  - esbuild
+  - koffi

@@ -1,0 +1,35 @@
+import { fileURLToPath } from "node:url";
+import { defineConfig } from "vitest/config";
+import { skipReporter } from "./test/support/skip-reporter.js";
+
+const packages: string = fileURLToPath(new URL("packages", import.meta.url));
+
+export default defineConfig({
+  resolve: {
+    alias: [
+      { find: /^@polybgp\/(\w+)\/toolkit$/, replacement: `${packages}/$1/src/toolkit.ts` },
+      { find: /^@polybgp\/(\w+)$/, replacement: `${packages}/$1/src/index.ts` },
+    ],
+  },
+  test: {
+    reporters: ["default", skipReporter],
+    setupFiles: ["test/support/seed.ts"],
+    testTimeout: 60_000,
+    hookTimeout: 60_000,
+    projects: [
+      {
+        extends: true,
+        test: {
+          name: "unit",
+          include: ["{packages,apps}/*/test/**/*.test.ts", "test/**/*.test.ts"],
+          exclude: ["test/peers/**"],
+        },
+      },
+      {
+        // These need root, network namespaces and Debian's daemons.
+        extends: true,
+        test: { name: "peers", include: ["test/peers/**/*.test.ts"], testTimeout: 180_000 },
+      },
+    ],
+  },
+});
