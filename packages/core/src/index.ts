@@ -1,0 +1,14 @@
+export type { CeaseReason, ErrorCode, Fault, FaultDetails, Handling } from "./errors.js";
+export { errorCodeOf, errorName, MessageError, ValueError } from "./errors.js";
+export type * from "./machine/connection.js";
+export type * from "./machine/state-table.js";
+export { transitionsOf } from "./machine/state-table.js";
+export type * from "./protocol.js";
+export type { Family } from "./routes/address.js";
+export { type AsPath, formatAsPath } from "./routes/as-path.js";
+export type * from "./routes/attributes.js";
+export { decodeAttributes, encodeAttributes } from "./routes/canonical.js";
+export { decodePrefixes, encodePrefixes } from "./routes/nlri.js";
+export * from "./routes/route.js";
+export type { Field, FieldRole } from "./wire/octet-reader.js";
+export { OctetWriter } from "./wire/octet-writer.js";

@@ -1,0 +1,81 @@
+import { checkRange, type OctetWriter } from "../wire/octet-writer.js";
+import { uint16At, uint32At } from "../wire/octets.js";
+
+/** The ASes that a route has crossed, nearest first. A nested list is an AS_SET. */
+export type AsPath = readonly (number | readonly number[])[];
+
+/** The two-octet stand-in for a four-octet AS number (RFC 6793). */
+export const AS_TRANS: number = 23456;
+
+/** Path segment types (RFC 4271 §4.3). */
+export const AS_SET: number = 1;
+/** See `AS_SET`. */
+export const AS_SEQUENCE: number = 2;
+
+/** The most ASes that one segment can count. */
+export const MAX_SEGMENT: number = 255;
+
+/** Reads well-formed path segments whose AS numbers take `width` octets. */
+export function readAsPath(value: Uint8Array, width: 2 | 4 = 4): AsPath {
+  const path: (number | number[])[] = [];
+  for (let at: number = 0; at < value.length; ) {
+    const set: number[] | undefined = value[at] === AS_SET ? [] : undefined;
+    const end: number = at + 2 + value[at + 1] * width;
+    for (at += 2; at < end; at += width) {
+      (set ?? path).push(width === 4 ? uint32At(value, at) : uint16At(value, at));
+    }
+    if (set) path.push(set);
+  }
+  return path;
+}
+
+/** Appends path segments. In two octets, a four-octet AS is written as AS_TRANS. */
+export function writeAsPath(out: OctetWriter, path: AsPath, width: 2 | 4 = 4): void {
+  let countAt: number = 0;
+  let count: number = MAX_SEGMENT;
+  const append = (type: number, as: number): void => {
+    if (count === MAX_SEGMENT) {
+      countAt = out.uint8(type).length;
+      out.uint8(0);
+      count = 0;
+    }
+    checkRange("an AS number", as, 0xffffffff);
+    if (width === 4) out.uint32(as);
+    else out.uint16(as > 0xffff ? AS_TRANS : as);
+    out.setUint8(countAt, ++count);
+  };
+  for (const hop of path) {
+    if (typeof hop === "number") {
+      append(AS_SEQUENCE, hop);
+    } else {
+      count = MAX_SEGMENT;
+      for (const as of hop) append(AS_SET, as);
+      count = MAX_SEGMENT;
+    }
+  }
+}
+
+/** Whether a value is made of whole, non-empty AS_SET and AS_SEQUENCE segments. */
+export function isAsPath(octets: Uint8Array, start: number, end: number, width: 2 | 4): boolean {
+  let at: number = start;
+  while (at + 2 <= end) {
+    if ((octets[at] !== AS_SET && octets[at] !== AS_SEQUENCE) || octets[at + 1] === 0) return false;
+    at += 2 + octets[at + 1] * width;
+  }
+  return at === end;
+}
+
+/** The path that AS_PATH and AS4_PATH give together (RFC 6793 §4.2.3). */
+export function mergeAs4Path(path: AsPath, as4Path: AsPath): AsPath {
+  if (path.length < as4Path.length) return path;
+  return [...path.slice(0, path.length - as4Path.length), ...as4Path];
+}
+
+/** A path as routers print it: `701 3356 {64500,64501}`. */
+export function formatAsPath(path: AsPath): string {
+  return path
+    .map((hop: number | readonly number[]): string =>
+      typeof hop === "number" ? String(hop) : `{${hop.join(",")}}`,
+    )
+    .join(" ");
+}
