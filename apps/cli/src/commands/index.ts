@@ -1,0 +1,7 @@
+import type { Command } from "commander";
+
+/**
+ * Every command, in the order of `--help`. A registration file imports next to nothing: its action
+ * loads the work with `import()`, so that each command pays only for what it uses.
+ */
+export const COMMANDS: readonly ((program: Command) => void)[] = [];

@@ -1,0 +1,27 @@
+import { type Command, Option } from "commander";
+
+/** What `jsonOption` gives an action. */
+export interface JsonOptions {
+  readonly json?: boolean;
+}
+
+/** What `controlOption` gives an action. */
+export interface ControlOptions {
+  readonly control?: string;
+}
+
+/** `--json`, for whatever prints a result. */
+export function jsonOption(): Option {
+  return new Option("--json", "print the result as JSON");
+}
+
+/** `--control`, for whatever talks to a running daemon. */
+export function controlOption(): Option {
+  return new Option("--control <path>", "the daemon's control socket").env("POLYBGP_CONTROL");
+}
+
+/** Ends a command's help with examples, each given as the words after `polybgp`. */
+export function withExamples(command: Command, ...examples: string[]): Command {
+  const lines: string[] = examples.map((example: string): string => `  polybgp ${example}`);
+  return command.addHelpText("after", `\nExamples:\n${lines.join("\n")}`);
+}
