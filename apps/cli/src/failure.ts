@@ -14,7 +14,7 @@ export class ConfigError extends Error {
 }
 
 // By name, since an error may have crossed the control socket.
-const WRONG_INPUT: readonly string[] = ["UsageError", "ConfigError", "ValueError"];
+const WRONG_INPUT: readonly string[] = ["UsageError", "ConfigError", "ValueError", "OptionError"];
 const BUGS: readonly string[] = ["TypeError", "ReferenceError", "RangeError"];
 
 /** The message of anything that can be thrown. */

@@ -50,16 +50,18 @@ export async function* request<T>(
   options: ControlOptions,
   command: string,
   params: Params = {},
-  body: Body = [],
+  body?: Body,
 ): AsyncGenerator<T[]> {
   const socket: Socket = await findDaemon(options);
   let bodyError: unknown;
   try {
-    socket.write(frameLine({ command, params }));
-    sendBody(socket, body).catch((error: unknown): void => {
-      bodyError = error;
-      socket.destroy();
-    });
+    socket.write(frameLine({ command, params }) + (body ? "" : frameLine({ end: true })));
+    if (body) {
+      sendBody(socket, body).catch((error: unknown): void => {
+        bodyError = error;
+        socket.destroy();
+      });
+    }
     for await (const frames of readFrames(socket, Number.POSITIVE_INFINITY)) {
       const items: T[] = [];
       for (const frame of frames) if ("item" in frame) items.push(frame.item as T);

@@ -31,7 +31,7 @@ export interface ControlRequest {
 }
 
 /**
- * The items of a reply, taken no faster than the client reads. A plain iterable may be of any
+ * The items of a reply, taken no faster than the client reads. It may be of any
  * length: it is sent in slices, with other work between them. A promise gives a reply of one item.
  */
 export type Reply = Iterable<unknown> | AsyncIterable<unknown> | Promise<unknown>;
@@ -56,25 +56,25 @@ async function* bodyOf(frames: AsyncIterable<Frame>): AsyncGenerator<unknown> {
 }
 
 async function sendReply(socket: Socket, reply: Reply): Promise<void> {
-  if (reply instanceof Promise) return send(socket, frameLine({ item: await reply }));
-  if (Symbol.asyncIterator in reply) {
-    for await (const item of reply) {
-      await send(socket, frameLine({ item }));
-      await nextTurn();
-      if (!socket.writable) return;
-    }
-    return;
-  }
   let slice: string = "";
-  for (const item of reply) {
-    slice += frameLine({ item });
-    if (slice.length < SLICE_CHARACTERS) continue;
-    await send(socket, slice);
-    await nextTurn();
-    if (!socket.writable) return;
+  const flush = async (): Promise<void> => {
+    const text: string = slice;
     slice = "";
+    if (text !== "") await send(socket, text);
+  };
+  try {
+    for await (const item of reply instanceof Promise ? [await reply] : reply) {
+      if (!socket.writable) return;
+      // A slice that is not full goes out as soon as the handler pauses.
+      if (slice === "") setImmediate(flush);
+      slice += frameLine({ item });
+      if (slice.length + socket.writableLength < SLICE_CHARACTERS) continue;
+      await flush();
+      await nextTurn();
+    }
+  } finally {
+    await flush();
   }
-  await send(socket, slice);
 }
 
 async function serve(socket: Socket, dispatch: Dispatch): Promise<void> {
