@@ -1,0 +1,47 @@
+import { concat, NO_OCTETS } from "@polybgp/core/toolkit";
+import type { MrtInput } from "../types.js";
+
+// Larger pieces are cut to this size, which bounds the records that are parsed at once.
+const PIECE: number = 64 * 1024;
+
+async function* piecesOf(input: MrtInput): AsyncGenerator<Uint8Array> {
+  for await (const chunk of ArrayBuffer.isView(input) ? [input] : input) {
+    // A plain copy: the source may reuse its memory, and a subclass makes every view slower.
+    for (let at: number = 0; at < chunk.length; at += PIECE) {
+      yield new Uint8Array(chunk.subarray(at, at + PIECE));
+    }
+  }
+}
+
+/** The octets that have been read from a stream and not yet used. */
+export class Backlog {
+  octets: Uint8Array = NO_OCTETS;
+  private readonly pieces: AsyncGenerator<Uint8Array>;
+
+  constructor(input: MrtInput) {
+    this.pieces = piecesOf(input);
+  }
+
+  /** Reads on until `length` octets wait. False if the stream ends before that. */
+  async fill(length: number): Promise<boolean> {
+    let parts: Uint8Array[] = this.octets.length > 0 ? [this.octets] : [];
+    for (let held: number = this.octets.length; held < length; ) {
+      const { done, value } = await this.pieces.next();
+      if (done) break;
+      held += value.length;
+      // A call takes only so many arguments.
+      if (parts.push(value) > 4096) parts = [concat(...parts)];
+    }
+    this.octets = parts.length === 1 ? parts[0] : concat(...parts);
+    return this.octets.length >= length;
+  }
+
+  drop(length: number): void {
+    this.octets = this.octets.subarray(length);
+  }
+
+  /** Lets go of the stream, wherever it stands. */
+  async close(): Promise<void> {
+    await this.pieces.return(undefined);
+  }
+}
