@@ -9,6 +9,8 @@ export type MrtInput = Uint8Array | Iterable<Uint8Array> | AsyncIterable<Uint8Ar
 export interface ReadOptions {
   /** Told of each malformed record or table entry, which is then skipped. Default: throw it. */
   readonly onMalformed?: (error: MrtError) => void;
+  /** Takes the place of the portable gzip decoder, where the platform has a faster one. */
+  readonly gunzip?: (compressed: AsyncIterable<Uint8Array>) => AsyncIterable<Uint8Array>;
 }
 
 /** One end of a recorded connection. */

@@ -40,6 +40,15 @@ export class Backlog {
     this.octets = this.octets.subarray(length);
   }
 
+  /** Takes all that waits and all that follows. */
+  async *rest(): AsyncGenerator<Uint8Array> {
+    while (await this.fill(1)) {
+      const { octets } = this;
+      this.octets = NO_OCTETS;
+      yield octets;
+    }
+  }
+
   /** Lets go of the stream, wherever it stands. */
   async close(): Promise<void> {
     await this.pieces.return(undefined);

@@ -1,5 +1,5 @@
 import { MrtError } from "../errors.js";
-import type { MrtInput } from "../types.js";
+import type { MrtInput, ReadOptions } from "../types.js";
 import { Backlog } from "./backlog.js";
 import { bunzip2, isBzip2 } from "./bzip2.js";
 import { gunzip, isGzip } from "./gzip.js";
@@ -27,15 +27,15 @@ async function* compressedStreams(input: Backlog): AsyncGenerator<Uint8Array> {
 }
 
 /** The content of a file whose compression, if any, is told by its first octets. */
-export async function* decompress(source: MrtInput): AsyncGenerator<Uint8Array> {
+export async function* decompress(
+  source: MrtInput,
+  options: ReadOptions,
+): AsyncGenerator<Uint8Array> {
   const input: Backlog = new Backlog(source);
   try {
     await input.fill(SIGNATURE_LENGTH);
-    if (isGzip(input.octets) || isBzip2(input.octets)) yield* compressedStreams(input);
-    while (await input.fill(1)) {
-      yield input.octets;
-      input.drop(input.octets.length);
-    }
+    if (isGzip(input.octets)) yield* options.gunzip?.(input.rest()) ?? compressedStreams(input);
+    else yield* isBzip2(input.octets) ? compressedStreams(input) : input.rest();
   } finally {
     await input.close();
   }

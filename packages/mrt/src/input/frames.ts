@@ -1,7 +1,7 @@
 import { uint16At, uint32At } from "@polybgp/core/toolkit";
 import { MAX_RECORD_LENGTH, MRT_HEADER_LENGTH } from "../codes.js";
 import { MrtError } from "../errors.js";
-import type { MrtInput } from "../types.js";
+import type { MrtInput, ReadOptions } from "../types.js";
 import { Backlog } from "./backlog.js";
 import { decompress } from "./decompress.js";
 
@@ -45,8 +45,8 @@ async function awaitRecord(input: Backlog, offset: number): Promise<boolean> {
 }
 
 /** The whole records of a file, as many at a time as have arrived. Throws an `MrtError`. */
-export async function* readFrames(source: MrtInput): AsyncGenerator<Frame[]> {
-  const input: Backlog = new Backlog(decompress(source));
+export async function* readFrames(source: MrtInput, options: ReadOptions): AsyncGenerator<Frame[]> {
+  const input: Backlog = new Backlog(decompress(source, options));
   try {
     for (let offset: number = 0; await awaitRecord(input, offset); ) {
       const { octets } = input;

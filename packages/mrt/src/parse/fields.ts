@@ -1,6 +1,22 @@
 import type { Family } from "@polybgp/core";
-import { formatAddress, formatIpv4, uint16At, uint32At } from "@polybgp/core/toolkit";
+import { addressSize, formatAddress, uint16At, uint32At } from "@polybgp/core/toolkit";
 import { malformed } from "../errors.js";
+
+// Record after record names the same few peers, so the text of recent addresses is kept.
+const recent: ({ octets: Uint8Array; text: string } | undefined)[] = Array(256).fill(undefined);
+
+function addressText(source: Uint8Array, start: number, end: number): string {
+  const slot: number = (source[end - 1] + 31 * source[end - 2]) & 0xff;
+  const known: (typeof recent)[number] = recent[slot];
+  if (known?.octets.length === end - start) {
+    let at: number = start;
+    while (at < end && source[at] === known.octets[at - start]) at++;
+    if (at === end) return known.text;
+  }
+  const octets: Uint8Array = source.slice(start, end);
+  recent[slot] = { octets, text: formatAddress(octets) };
+  return recent[slot].text;
+}
 
 /** Reads the fields of a record in turn. Running past its end throws an `MrtError`. */
 export class Fields {
@@ -45,7 +61,7 @@ export class Fields {
   }
 
   address(name: string, family: Family): string {
-    return family === "ipv4" ? formatIpv4(this.uint32(name)) : formatAddress(this.octets(name, 16));
+    return addressText(this.source, this.skip(name, addressSize(family)), this.at);
   }
 
   /** All that is left, which stays unread. */

@@ -9,6 +9,8 @@ import { Fields } from "./fields.js";
 import type { MessageFormat, Parsed, ParsedMessage, UpdatePart } from "./parsed.js";
 import { parseUpdate } from "./update.js";
 
+type Ends = Pick<ParsedMessage, "peer" | "local">;
+
 const UPDATE: number = 2;
 
 const PLAIN: MessageFormat = { width: 2, addPath: false, sent: false };
@@ -37,37 +39,36 @@ function stateChange(header: MrtHeader, peer: MrtPeer, fields: Fields): StateRec
 
 function message(
   header: MrtHeader,
-  [peer, local]: readonly MrtPeer[],
+  { peer, local }: Ends,
   format: MessageFormat,
   code: number,
   fields: Fields,
 ): ParsedMessage {
-  const body: Uint8Array = fields.rest();
+  const body: Fields = new Fields(fields.source, fields.at, fields.end);
   const parts: UpdatePart[] = code === UPDATE ? parseUpdate(fields, format) : [];
   return { kind: "message", header, peer, local, format, code, body, parts };
 }
 
-/** The peer, then the collector. */
-function readEnds(fields: Fields, width: 2 | 4): MrtPeer[] {
+function readEnds(fields: Fields, width: 2 | 4): Ends {
   const peerAs: number = fields.as("Peer AS Number", width);
   const localAs: number = fields.as("Local AS Number", width);
   fields.skip("Interface Index", 2);
   const afi: number = fields.uint16("Address Family");
   const family: Family | undefined = AFI_FAMILIES[afi];
   if (!family) throw malformed(`the peer's Address Family is ${afi}, neither IPv4 nor IPv6`);
-  return [
-    { address: fields.address("Peer IP Address", family), as: peerAs },
-    { address: fields.address("Local IP Address", family), as: localAs },
-  ];
+  return {
+    peer: { address: fields.address("Peer IP Address", family), as: peerAs },
+    local: { address: fields.address("Local IP Address", family), as: localAs },
+  };
 }
 
 /** Reads a BGP4MP record, or gives nothing for another subtype. Throws an `MrtError`. */
 export function parseBgp4mp(header: MrtHeader, fields: Fields): Parsed | undefined {
   const width: 2 | 4 | undefined = STATE_CHANGE_WIDTHS[header.subtype];
-  if (width) return stateChange(header, readEnds(fields, width)[0], fields);
+  if (width) return stateChange(header, readEnds(fields, width).peer, fields);
   const format: MessageFormat | undefined = MESSAGE_FORMATS[header.subtype];
   if (!format) return undefined;
-  const ends: MrtPeer[] = readEnds(fields, format.width);
+  const ends: Ends = readEnds(fields, format.width);
   const recorded: number = fields.end - fields.skip("Marker", MARKER_LENGTH);
   const length: number = fields.uint16("the message's Length");
   const code: number = fields.uint8("the message's Type");
@@ -78,19 +79,19 @@ export function parseBgp4mp(header: MrtHeader, fields: Fields): Parsed | undefin
   return message(header, ends, format, code, new Fields(fields.source, fields.at, end));
 }
 
-function readOldEnd(fields: Fields, side: string): MrtPeer {
-  const as: number = fields.uint16(`${side} AS Number`);
-  return { address: fields.address(`${side} IP Address`, "ipv4"), as };
+function readOldEnd(fields: Fields): MrtPeer {
+  const as: number = fields.uint16("an AS Number");
+  return { address: fields.address("an IP Address", "ipv4"), as };
 }
 
 /** Reads a record of the BGP type, or gives nothing for another subtype. Throws an `MrtError`. */
 export function parseBgp(header: MrtHeader, fields: Fields): Parsed | undefined {
   if (header.subtype === BGP_STATE_CHANGE) {
-    return stateChange(header, readOldEnd(fields, "Peer"), fields);
+    return stateChange(header, readOldEnd(fields), fields);
   }
   const code: number | undefined = MESSAGE_CODES[header.subtype];
   if (code === undefined) return undefined;
-  const ends: MrtPeer[] = [readOldEnd(fields, "Peer"), readOldEnd(fields, "Local")];
+  const ends: Ends = { peer: readOldEnd(fields), local: readOldEnd(fields) };
   if (fields.end - fields.at > 0xffff - HEADER_LENGTH) {
     throw malformed("the message is longer than BGP's Length can say");
   }

@@ -3,6 +3,7 @@
 import type { Family } from "@polybgp/core";
 import type { MrtHeader, MrtPeer, PeerIndexRecord, StateRecord } from "../types.js";
 import type { RecordedAttributes } from "./attributes.js";
+import type { Fields } from "./fields.js";
 import type { PrefixList } from "./prefixes.js";
 
 /** What is said of a route beside its prefix. */
@@ -48,7 +49,7 @@ export interface ParsedMessage {
   readonly format: MessageFormat;
   /** The Type of the BGP header, and all that follows it. */
   readonly code: number;
-  readonly body: Uint8Array;
+  readonly body: Fields;
   /** Withdrawals come first. Empty for any message but an UPDATE. */
   readonly parts: readonly UpdatePart[];
 }

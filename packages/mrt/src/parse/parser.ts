@@ -66,7 +66,7 @@ class Parser {
 /** What `convert` makes of a file's records, in batches. All before a fault precede its error. */
 export async function* parseFile<T>(
   input: MrtInput,
-  { onMalformed }: ReadOptions,
+  options: ReadOptions,
   convert: (record: Parsed, out: T[]) => void,
 ): AsyncGenerator<T[]> {
   const parser: Parser = new Parser();
@@ -75,10 +75,10 @@ export async function* parseFile<T>(
   const skip = (error: unknown): void => {
     if (!(error instanceof MrtError)) throw error;
     const placed: MrtError = malformed(`the record at octet ${offset}: ${error.message}`);
-    if (onMalformed) onMalformed(placed);
+    if (options.onMalformed) options.onMalformed(placed);
     else first ??= placed;
   };
-  for await (const frames of readFrames(input)) {
+  for await (const frames of readFrames(input, options)) {
     const out: T[] = [];
     for (const frame of frames) {
       offset = frame.offset;

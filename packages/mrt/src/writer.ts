@@ -1,0 +1,140 @@
+import { OctetWriter, ValueError } from "@polybgp/core";
+import {
+  AttributeCode,
+  AttributeCursor,
+  checkRange,
+  nlriSize,
+  OPTIONAL,
+  type Prefix,
+  parseAddress,
+  parseIpv4,
+  parsePrefix,
+  writeAttributeHeader,
+} from "@polybgp/core/toolkit";
+import { MAX_RECORD_LENGTH, MrtType, PeerType, TableSubtype } from "./codes.js";
+import type { MrtPeer } from "./types.js";
+
+const { BGP1_PATH, NEXT_HOP, MP_REACH_NLRI } = AttributeCode;
+
+/** What a table dump says of itself. */
+export interface TableWriterOptions {
+  /** The BGP Identifier of the speaker whose table it is. */
+  readonly collector: string;
+  /** In seconds since 1970. */
+  readonly time: number;
+  readonly view?: string;
+  /** The peers that are known at the start. Each other one costs a further peer index. */
+  readonly peers?: readonly MrtPeer[];
+}
+
+/** One route to write. */
+export interface TableEntry {
+  readonly peer: MrtPeer;
+  /** In canonical form, as `encodeAttributes` and `readRoutes` give them. */
+  readonly attributes: Uint8Array;
+  /** When it was heard. Default: the time of the dump. */
+  readonly originated?: number;
+}
+
+function keyOf({ address, as, identifier }: MrtPeer): string {
+  return `${address} ${as} ${identifier}`;
+}
+
+function peerEntry({ address, as, identifier }: MrtPeer): Uint8Array {
+  const octets: Uint8Array = parseAddress(address);
+  return new OctetWriter()
+    .uint8(PeerType.FOUR_OCTET_AS | (octets.length === 16 ? PeerType.IPV6 : 0))
+    .uint32(parseIpv4(identifier ?? "0.0.0.0"))
+    .octets(octets)
+    .checked32("a peer's AS", as)
+    .take();
+}
+
+const cursor: AttributeCursor = new AttributeCursor();
+
+/** Appends canonical attributes as RFC 6396 §4.3.4 has them, after their length. */
+function writeAttributes(out: OctetWriter, attributes: Uint8Array): void {
+  const start: number = out.uint16(0).length;
+  let nextHop: Uint8Array | undefined;
+  for (cursor.over(attributes); cursor.next(); ) {
+    if (cursor.code === NEXT_HOP && cursor.length > 4) nextHop = cursor.value();
+    else if (cursor.code !== BGP1_PATH) out.octets(attributes, cursor.start, cursor.end);
+  }
+  if (nextHop) {
+    writeAttributeHeader(out, OPTIONAL, MP_REACH_NLRI, 1 + nextHop.length);
+    out.uint8(nextHop.length).octets(nextHop);
+  }
+  checkRange("the length of a route's attributes", out.length - start, 0xffff);
+  out.setUint16(start - 2, out.length - start);
+}
+
+/** Writes a routing table as TABLE_DUMP_V2 (RFC 6396 §4.3), to be taken piece by piece. */
+export class TableWriter {
+  private readonly options: TableWriterOptions;
+  private readonly out: OctetWriter = new OctetWriter();
+  private readonly body: OctetWriter = new OctetWriter();
+  private readonly indexes: Map<string, number> = new Map();
+  private readonly peerEntries: OctetWriter = new OctetWriter();
+  /** How many peers the latest PEER_INDEX_TABLE lists. */
+  private listed: number = 0;
+  private sequence: number = 0;
+
+  /** Throws a `ValueError`. */
+  constructor(options: TableWriterOptions) {
+    this.options = options;
+    for (const peer of options.peers ?? []) this.indexOf(peer);
+    this.writePeerIndex();
+  }
+
+  /** How many octets wait to be taken. */
+  get length(): number {
+    return this.out.length;
+  }
+
+  /** Adds a prefix with all its routes. Throws a `ValueError`, and then adds nothing. */
+  add(prefix: string, entries: readonly TableEntry[]): void {
+    const { family, address, length }: Prefix = parsePrefix(prefix);
+    const body: OctetWriter = this.body.reset().uint32(this.sequence);
+    body.uint8(length).octets(address, 0, nlriSize(length) - 1);
+    body.checked16("the number of routes of one prefix", entries.length);
+    for (const { peer, attributes, originated = this.options.time } of entries) {
+      body.uint16(this.indexOf(peer)).checked32("a route's time", originated);
+      writeAttributes(body, attributes);
+    }
+    checkRange("the length of one prefix's record", body.length, MAX_RECORD_LENGTH);
+    if (this.listed < this.indexes.size) this.writePeerIndex();
+    const { RIB_IPV4_UNICAST, RIB_IPV6_UNICAST } = TableSubtype;
+    this.writeRecord(family === "ipv4" ? RIB_IPV4_UNICAST : RIB_IPV6_UNICAST, body);
+    this.sequence++;
+  }
+
+  /** The whole records that were written since the last call. */
+  take(): Uint8Array {
+    return this.out.take();
+  }
+
+  private indexOf(peer: MrtPeer): number {
+    const key: string = keyOf(peer);
+    const { size } = this.indexes;
+    const known: number | undefined = this.indexes.get(key);
+    if (known !== undefined) return known;
+    if (size === 0xffff) throw new ValueError(`a table dump holds at most ${size} peers`);
+    this.peerEntries.octets(peerEntry(peer));
+    this.indexes.set(key, size);
+    return size;
+  }
+
+  private writePeerIndex(): void {
+    const view: Uint8Array = new TextEncoder().encode(this.options.view ?? "");
+    const index: OctetWriter = new OctetWriter().uint32(parseIpv4(this.options.collector));
+    index.checked16("the length of the view's name", view.length).octets(view);
+    this.listed = this.indexes.size;
+    index.uint16(this.listed).octets(this.peerEntries.view());
+    this.writeRecord(TableSubtype.PEER_INDEX_TABLE, index);
+  }
+
+  private writeRecord(subtype: number, body: OctetWriter): void {
+    this.out.checked32("the dump's time", this.options.time).uint16(MrtType.TABLE_DUMP_V2);
+    this.out.uint16(subtype).uint32(body.length).octets(body.view());
+  }
+}
