@@ -1,4 +1,11 @@
-import type { Family, PathAttributes, Route, UpdateWriter, WithheldReason } from "@polybgp/core";
+import type {
+  Family,
+  PathAttributes,
+  Route,
+  RouteChange,
+  UpdateWriter,
+  WithheldReason,
+} from "@polybgp/core";
 
 /** The conditions of a rule. All that are given must hold; of a list, any one. */
 export interface Match {
@@ -125,6 +132,28 @@ export interface PeerSession {
   readonly acceptsNextHop?: (nextHop: string) => boolean;
   /** Whether an address is on a subnet that we share with this peer. Default: none is. */
   readonly sharesSubnet?: (address: string) => boolean;
+}
+
+/** An attached peer. */
+export interface RibPeer {
+  readonly counts: RouteCounts;
+  /** Takes routes in at once, and copies what it keeps. */
+  receive(changes: readonly RouteChange[]): void;
+  /** Applies what differs, with no reset. Throws a `ValueError`, and then changes nothing. */
+  configure(policy: PeerPolicy): void;
+  /** Owes the peer everything again. */
+  refresh(family?: Family): void;
+  /** The advertisement interval has passed. */
+  nextRound(): void;
+  /** The connection has ended. Its name is free at once, and its routes go in later steps. */
+  detach(): void;
+}
+
+/** How much a RIB holds. */
+export interface RibSize {
+  readonly prefixes: number;
+  readonly paths: number;
+  readonly attributeSets: number;
 }
 
 /** How many routes a peer has given and been given. */

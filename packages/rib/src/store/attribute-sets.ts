@@ -1,0 +1,234 @@
+import {
+  AS_SET,
+  AttributeCode,
+  AttributeCursor,
+  uint32At,
+  WELL_KNOWN_COMMUNITIES,
+} from "@polybgp/core/toolkit";
+import { HASH_SEED, HashIndex, mix } from "./hash-index.js";
+import type { NextHop, NextHops } from "./next-hops.js";
+import { OctetHeap } from "./octet-heap.js";
+import { NONE, Records } from "./records.js";
+
+/** The degree of preference of a route without LOCAL_PREF. */
+export const DEFAULT_LOCAL_PREF: number = 100;
+
+/** What is noted about a set when it is interned. */
+export const SetFlag = {
+  AS_LOOP: 0x04,
+  REFLECTION_LOOP: 0x08,
+  NO_EXPORT: 0x10,
+  NO_ADVERTISE: 0x20,
+  ATOMIC_AGGREGATE: 0x40,
+  HAS_ORIGINATOR: 0x80,
+} as const;
+
+/** Who we are, for finding loops. */
+export interface Identity {
+  readonly as: number;
+  readonly routerId: number;
+  readonly clusterId: number;
+}
+
+// The fields of a set. SUMMARY holds the ORIGIN, then the flags, then the CLUSTER_LIST's length.
+const ADDRESS = 0;
+const LENGTH = 1;
+const HASH = 2;
+const REFERENCES = 3;
+const SUMMARY = 4;
+const LOCAL_PREF = 5;
+const PATH_LENGTH = 6;
+const NEIGHBOR_AS = 7;
+const MED = 8;
+const NEXT_HOP = 9;
+const ORIGINATOR = 10;
+
+function hashOf(octets: Uint8Array): number {
+  let hash: number = HASH_SEED;
+  let at: number = 0;
+  for (; at + 4 <= octets.length; at += 4) hash = mix(hash, uint32At(octets, at));
+  for (; at < octets.length; at++) hash = mix(hash, octets[at]);
+  return hash;
+}
+
+/** Each distinct attribute set once, as canonical octets, with the fields of the decision. */
+export class AttributeSets {
+  private readonly identity: Identity;
+  private readonly nextHops: NextHops;
+  private readonly records: Records = new Records(11);
+  private readonly heap: OctetHeap = new OctetHeap();
+  private readonly index: HashIndex = new HashIndex();
+  private readonly cursor: AttributeCursor = new AttributeCursor();
+
+  constructor(identity: Identity, nextHops: NextHops) {
+    this.identity = identity;
+    this.nextHops = nextHops;
+  }
+
+  get size(): number {
+    return this.records.size;
+  }
+
+  /** The id of these attributes, with a reference that the caller must release. */
+  intern(octets: Uint8Array): number {
+    const hash: number = hashOf(octets);
+    let id: number = this.index.first(hash);
+    while (id !== NONE && !this.is(id, octets)) id = this.index.next(hash);
+    if (id === NONE) id = this.create(octets, hash);
+    this.retain(id);
+    return id;
+  }
+
+  retain(id: number): void {
+    this.records.add(id, REFERENCES, 1);
+  }
+
+  release(id: number): void {
+    if (this.records.add(id, REFERENCES, -1) > 0) return;
+    this.index.remove(this.records.get(id, HASH), id);
+    this.heap.free(this.records.get(id, ADDRESS), this.records.get(id, LENGTH));
+    this.nextHops.release(this.nextHop(id));
+    this.records.release(id);
+  }
+
+  /** A view that is valid while the set is referenced. */
+  octets(id: number): Uint8Array {
+    return this.heap.view(this.records.get(id, ADDRESS), this.records.get(id, LENGTH));
+  }
+
+  has(id: number, flag: number): boolean {
+    return (this.records.get(id, SUMMARY) & flag) !== 0;
+  }
+
+  origin(id: number): number {
+    return this.records.get(id, SUMMARY) & 3;
+  }
+
+  clusterListLength(id: number): number {
+    return this.records.get(id, SUMMARY) >>> 8;
+  }
+
+  localPref(id: number): number {
+    return this.records.get(id, LOCAL_PREF) >>> 0;
+  }
+
+  /** An AS_SET counts as one (RFC 4271 §9.1.2.2). */
+  pathLength(id: number): number {
+    return this.records.get(id, PATH_LENGTH);
+  }
+
+  /** The first AS of the path; ours if the path is empty or starts with an AS_SET. */
+  neighborAs(id: number): number {
+    return this.records.get(id, NEIGHBOR_AS) >>> 0;
+  }
+
+  /** A missing MED is the lowest. */
+  med(id: number): number {
+    return this.records.get(id, MED) >>> 0;
+  }
+
+  originatorId(id: number): number {
+    return this.records.get(id, ORIGINATOR) >>> 0;
+  }
+
+  nextHop(id: number): NextHop {
+    return this.nextHops.get(this.records.get(id, NEXT_HOP));
+  }
+
+  private is(id: number, octets: Uint8Array): boolean {
+    return (
+      this.records.get(id, LENGTH) === octets.length &&
+      this.heap.holds(this.records.get(id, ADDRESS), octets)
+    );
+  }
+
+  private create(octets: Uint8Array, hash: number): number {
+    const { records, cursor } = this;
+    const id: number = records.allocate();
+    records.set(id, ADDRESS, this.heap.store(octets));
+    records.set(id, LENGTH, octets.length);
+    records.set(id, HASH, hash);
+    records.set(id, LOCAL_PREF, DEFAULT_LOCAL_PREF);
+    let summary: number = 0;
+    for (cursor.over(octets); cursor.next(); ) summary |= this.note(id, cursor);
+    records.set(id, SUMMARY, summary);
+    this.index.add(hash, id);
+    return id;
+  }
+
+  /** Fills in the fields that one attribute gives, and returns its part of the summary. */
+  private note(id: number, { code, octets, valueStart, end }: AttributeCursor): number {
+    const { records, identity } = this;
+    switch (code) {
+      case AttributeCode.ORIGIN:
+        return octets[valueStart];
+      case AttributeCode.AS_PATH:
+        return this.notePath(id, octets, valueStart, end);
+      case AttributeCode.NEXT_HOP: {
+        const size: number = Math.min(end - valueStart, 16);
+        records.set(id, NEXT_HOP, this.nextHops.intern(octets, valueStart, size).id);
+        return 0;
+      }
+      case AttributeCode.MULTI_EXIT_DISC:
+        records.set(id, MED, uint32At(octets, valueStart));
+        return 0;
+      case AttributeCode.LOCAL_PREF:
+        records.set(id, LOCAL_PREF, uint32At(octets, valueStart));
+        return 0;
+      case AttributeCode.ATOMIC_AGGREGATE:
+        return SetFlag.ATOMIC_AGGREGATE;
+      case AttributeCode.COMMUNITIES:
+        return communityFlags(octets, valueStart, end);
+      case AttributeCode.ORIGINATOR_ID: {
+        const originator: number = uint32At(octets, valueStart);
+        records.set(id, ORIGINATOR, originator);
+        const ours: boolean = originator === identity.routerId;
+        return SetFlag.HAS_ORIGINATOR | (ours ? SetFlag.REFLECTION_LOOP : 0);
+      }
+      case AttributeCode.CLUSTER_LIST: {
+        const looped: boolean = includes(octets, valueStart, end, identity.clusterId);
+        return (((end - valueStart) / 4) << 8) | (looped ? SetFlag.REFLECTION_LOOP : 0);
+      }
+      default:
+        return 0;
+    }
+  }
+
+  private notePath(id: number, octets: Uint8Array, start: number, end: number): number {
+    const { as } = this.identity;
+    let length: number = 0;
+    let looped: boolean = false;
+    for (let at: number = start; at < end; ) {
+      const next: number = at + 2 + octets[at + 1] * 4;
+      length += octets[at] === AS_SET ? 1 : octets[at + 1];
+      looped ||= includes(octets, at + 2, next, as);
+      at = next;
+    }
+    const inSequence: boolean = start < end && octets[start] !== AS_SET;
+    this.records.set(id, NEIGHBOR_AS, inSequence ? uint32At(octets, start + 2) : as);
+    this.records.set(id, PATH_LENGTH, length);
+    return looped ? SetFlag.AS_LOOP : 0;
+  }
+}
+
+function includes(octets: Uint8Array, start: number, end: number, wanted: number): boolean {
+  for (let at: number = start; at < end; at += 4) if (uint32At(octets, at) === wanted) return true;
+  return false;
+}
+
+function communityFlags(octets: Uint8Array, start: number, end: number): number {
+  let flags: number = 0;
+  for (let at: number = start; at < end; at += 4) {
+    if (octets[at] !== 0xff) continue;
+    switch (uint32At(octets, at)) {
+      case WELL_KNOWN_COMMUNITIES["no-advertise"]:
+        flags |= SetFlag.NO_ADVERTISE;
+        break;
+      // Outside a confederation the two mean the same.
+      case WELL_KNOWN_COMMUNITIES["no-export"]:
+      case WELL_KNOWN_COMMUNITIES["no-export-subconfed"]:
+        flags |= SetFlag.NO_EXPORT;
+    }
+  }
+  return flags;
+}

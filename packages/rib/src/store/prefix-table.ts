@@ -1,0 +1,125 @@
+import { HashIndex } from "./hash-index.js";
+import { PrefixKey } from "./prefix-key.js";
+import { NONE, Records } from "./records.js";
+
+// The fields of a prefix. For IPv6, ADDRESS names a record of four words.
+const ADDRESS = 0;
+const STATUS = 1;
+const FIRST_PATH = 2;
+
+// STATUS holds the length in its low octet, then flags, then the count of holds.
+const IN_USE = 0x100;
+const IPV6 = 0x200;
+const IDENTITY = 0x3ff;
+const ONE_HOLD = 0x10000;
+
+/** What the route table notes about a prefix. */
+export const PrefixFlag = {
+  /** Its first path is the best one. */
+  HAS_BEST: 0x400,
+  /** It waits in the queue of changes. */
+  CHANGED: 0x800,
+  /** Its best route became unreachable since the peers were last marked. */
+  LOST: 0x1000,
+} as const;
+
+function identityOf(key: PrefixKey): number {
+  return IN_USE | (key.family === "ipv6" ? IPV6 : 0) | key.length;
+}
+
+/** Gives each prefix an id, which lasts while it has a path, a pending change or a hold. */
+export class PrefixTable {
+  private readonly records: Records = new Records(3);
+  private readonly wide: Records = new Records(4);
+  private readonly index: HashIndex = new HashIndex();
+  private readonly scratch: PrefixKey = new PrefixKey();
+
+  get size(): number {
+    return this.records.size;
+  }
+
+  /** One past the highest id. */
+  get end(): number {
+    return this.records.end;
+  }
+
+  /** The id of a prefix, or `NONE`. */
+  find(key: PrefixKey, hash: number = key.hash()): number {
+    let id: number = this.index.first(hash);
+    while (id !== NONE && !this.is(id, key)) id = this.index.next(hash);
+    return id;
+  }
+
+  intern(key: PrefixKey): number {
+    const hash: number = key.hash();
+    const found: number = this.find(key, hash);
+    if (found !== NONE) return found;
+    const id: number = this.records.allocate();
+    this.records.set(id, ADDRESS, key.family === "ipv4" ? key.words[0] : this.storeWide(key));
+    this.records.set(id, STATUS, identityOf(key));
+    this.index.add(hash, id);
+    return id;
+  }
+
+  /** Puts a prefix into `key`. */
+  load(id: number, key: PrefixKey): PrefixKey {
+    const status: number = this.records.get(id, STATUS);
+    const address: number = this.records.get(id, ADDRESS);
+    key.length = status & 0xff;
+    key.family = status & IPV6 ? "ipv6" : "ipv4";
+    if (key.family === "ipv4") key.words[0] = address;
+    else for (let at: number = 0; at < 4; at++) key.words[at] = this.wide.get(address, at);
+    return key;
+  }
+
+  format(id: number): string {
+    return this.load(id, this.scratch).toString();
+  }
+
+  has(id: number, flag: number): boolean {
+    return (this.records.get(id, STATUS) & flag) !== 0;
+  }
+
+  flag(id: number, flags: number, on: boolean): void {
+    const status: number = this.records.get(id, STATUS);
+    this.records.set(id, STATUS, on ? status | flags : status & ~flags);
+  }
+
+  firstPath(id: number): number {
+    return this.records.get(id, FIRST_PATH);
+  }
+
+  setFirstPath(id: number, path: number): void {
+    this.records.set(id, FIRST_PATH, path);
+  }
+
+  /** Keeps the id from being reused while a peer has a mark for it. */
+  hold(id: number): void {
+    this.records.add(id, STATUS, ONE_HOLD);
+  }
+
+  letGo(id: number): void {
+    if (this.records.add(id, STATUS, -ONE_HOLD) >>> 16 === 0) this.collect(id);
+  }
+
+  /** Frees the id if nothing needs it. */
+  collect(id: number): void {
+    const status: number = this.records.get(id, STATUS);
+    if ((status & ~IDENTITY) !== 0 || this.firstPath(id) !== NONE) return;
+    this.index.remove(this.load(id, this.scratch).hash(), id);
+    if (status & IPV6) this.wide.release(this.records.get(id, ADDRESS));
+    this.records.release(id);
+  }
+
+  private is(id: number, key: PrefixKey): boolean {
+    if ((this.records.get(id, STATUS) & IDENTITY) !== identityOf(key)) return false;
+    if (key.family === "ipv4") return this.records.get(id, ADDRESS) === key.words[0];
+    return this.load(id, this.scratch).compare(key) === 0;
+  }
+
+  private storeWide(key: PrefixKey): number {
+    const id: number = this.wide.allocate();
+    for (let at: number = 0; at < 4; at++) this.wide.set(id, at, key.words[at]);
+    return id;
+  }
+}

@@ -1,0 +1,155 @@
+// Phase 2 of the decision process. Each step keeps the candidates with its lowest key.
+
+import { type AttributeSets, SetFlag } from "../store/attribute-sets.js";
+import type { DecisionStep, TieBreak } from "../types.js";
+import type { Paths } from "./paths.js";
+import type { Source } from "./sources.js";
+
+interface Step {
+  readonly name: DecisionStep;
+  readonly key: (sets: AttributeSets, set: number, source: Source) => number;
+  /** Only routes from the same neighbouring AS are compared, so this is no pairwise order. */
+  readonly perNeighbor: boolean;
+}
+
+function step(name: DecisionStep, key: Step["key"], perNeighbor: boolean = false): Step {
+  return { name, key, perNeighbor };
+}
+
+const KINDS: Readonly<Record<Source["kind"], number>> = { local: 0, aggregate: 1, peer: 2 };
+
+const originated: Step = step(
+  "originated",
+  (_: AttributeSets, __: number, source: Source): number => KINDS[source.kind],
+);
+const localPref: Step = step(
+  "local-pref",
+  (sets: AttributeSets, set: number): number => 0xffffffff - sets.localPref(set),
+);
+const pathLength: Step = step("as-path-length", (sets: AttributeSets, set: number): number =>
+  sets.pathLength(set),
+);
+const origin: Step = step("origin", (sets: AttributeSets, set: number): number => sets.origin(set));
+const med: Step = step("med", (sets: AttributeSets, set: number): number => sets.med(set));
+const external: Step = step("external", (_: AttributeSets, __: number, source: Source): number =>
+  source.internal ? 1 : 0,
+);
+const interiorCost: Step = step(
+  "interior-cost",
+  (sets: AttributeSets, set: number): number => sets.nextHop(set).cost ?? 0,
+);
+// RFC 4456 §9: a reflected route goes by its originator, then by how often it was reflected.
+const identifier: Step = step(
+  "identifier",
+  (sets: AttributeSets, set: number, source: Source): number =>
+    sets.has(set, SetFlag.HAS_ORIGINATOR) ? sets.originatorId(set) : source.identifier,
+);
+const clusterList: Step = step("cluster-list-length", (sets: AttributeSets, set: number): number =>
+  sets.clusterListLength(set),
+);
+const peerAddress: Step = step(
+  "peer-address",
+  (_: AttributeSets, __: number, source: Source): number => source.rank,
+);
+
+const PREFERENCE: readonly Step[] = [originated, localPref];
+const LAST_RESORT: readonly Step[] = [identifier, clusterList, peerAddress];
+
+const STEPS: Readonly<Record<TieBreak, readonly Step[]>> = {
+  // §9.1.2.2, a to g.
+  rfc4271: [
+    ...PREFERENCE,
+    pathLength,
+    origin,
+    step("med", med.key, true),
+    external,
+    interiorCost,
+    ...LAST_RESORT,
+  ],
+  // §9.1.2.1, which knows neither path length nor ORIGIN, and compares every MED.
+  rfc1654: [...PREFERENCE, med, interiorCost, external, ...LAST_RESORT],
+};
+
+/** Chooses among the eligible paths to one prefix, whatever the order of their arrival. */
+export class Decision {
+  tieBreak: TieBreak;
+  private readonly paths: Paths;
+  private readonly sets: AttributeSets;
+
+  constructor(paths: Paths, sets: AttributeSets, tieBreak: TieBreak) {
+    this.paths = paths;
+    this.sets = sets;
+    this.tieBreak = tieBreak;
+  }
+
+  /** The best of one or more paths. `onLoss` hears of each of the others, step by step. */
+  select(candidates: number[], onLoss?: (path: number, step: DecisionStep) => void): number {
+    let left: number[] = candidates;
+    for (const each of STEPS[this.tieBreak]) {
+      if (left.length === 1) break;
+      const kept: number[] = each.perNeighbor
+        ? this.lowestPerNeighbor(each, left)
+        : this.lowest(each, left);
+      if (onLoss) for (const path of left) if (!kept.includes(path)) onLoss(path, each.name);
+      left = kept;
+    }
+    return left[0];
+  }
+
+  /** How a new path fares against the best, where that is certain without the other paths. */
+  challenge(path: number, best: number): "wins" | "loses" | "unsure" {
+    let exposed: boolean = false;
+    for (const each of STEPS[this.tieBreak]) {
+      const key: number = this.key(each, path);
+      if (each.perNeighbor && this.neighbor(path) !== this.neighbor(best)) {
+        // A third path, from its own neighbour, may have a lower MED.
+        exposed = key > 0;
+        continue;
+      }
+      const bestKey: number = this.key(each, best);
+      if (key > bestKey) return "loses";
+      if (key < bestKey) return exposed || each.perNeighbor ? "unsure" : "wins";
+    }
+    return "unsure";
+  }
+
+  /** Whether a losing path reached the MED step, where it may have removed a better one. */
+  mayShield(path: number, best: number): boolean {
+    for (const each of STEPS[this.tieBreak]) {
+      if (each.perNeighbor) return true;
+      if (this.key(each, path) !== this.key(each, best)) break;
+    }
+    return false;
+  }
+
+  private key({ key }: Step, path: number): number {
+    return key(this.sets, this.paths.verdict(path), this.paths.source(path));
+  }
+
+  private neighbor(path: number): number {
+    return this.sets.neighborAs(this.paths.verdict(path));
+  }
+
+  private lowest(each: Step, candidates: number[]): number[] {
+    let kept: number[] = [];
+    let lowest: number = Number.POSITIVE_INFINITY;
+    for (const path of candidates) {
+      const key: number = this.key(each, path);
+      if (key < lowest) [lowest, kept] = [key, [path]];
+      else if (key === lowest) kept.push(path);
+    }
+    return kept;
+  }
+
+  private lowestPerNeighbor(each: Step, candidates: number[]): number[] {
+    if (candidates.every((path: number): boolean => this.key(each, path) === 0)) return candidates;
+    const lowest: Map<number, number> = new Map();
+    for (const path of candidates) {
+      const key: number = this.key(each, path);
+      lowest.set(this.neighbor(path), Math.min(key, lowest.get(this.neighbor(path)) ?? key));
+    }
+    return candidates.filter(
+      (path: number): boolean => this.key(each, path) === lowest.get(this.neighbor(path)),
+    );
+  }
+}
