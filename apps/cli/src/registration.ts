@@ -25,3 +25,23 @@ export function withExamples(command: Command, ...examples: string[]): Command {
   const lines: string[] = examples.map((example: string): string => `  polybgp ${example}`);
   return command.addHelpText("after", `\nExamples:\n${lines.join("\n")}`);
 }
+
+/** What `configOption` gives an action. */
+export interface ConfigOptions {
+  readonly config: string;
+}
+
+/** `-c`, for whatever takes a configuration file. */
+export function configOption(description: string): Option {
+  return new Option("-c, --config <file>", description).default("polybgp.yaml");
+}
+
+/** What `clientCommand` gives an action. */
+export type ClientOptions = ControlOptions & JsonOptions;
+
+/** Adds a command that talks to a running daemon and prints a result. */
+export function clientCommand(parent: Command, name: string, ...examples: string[]): Command {
+  return withExamples(parent.command(name), ...examples)
+    .addOption(controlOption())
+    .addOption(jsonOption());
+}

@@ -1,7 +1,14 @@
 import type { Command } from "commander";
+import { registerAnnounce } from "./announce.js";
+import { registerOperate } from "./operate.js";
+import { registerShow } from "./show.js";
 
 /**
  * Every command, in the order of `--help`. A registration file imports next to nothing: its action
  * loads the work with `import()`, so that each command pays only for what it uses.
  */
-export const COMMANDS: readonly ((program: Command) => void)[] = [];
+export const COMMANDS: readonly ((program: Command) => void)[] = [
+  registerShow,
+  registerAnnounce,
+  registerOperate,
+];

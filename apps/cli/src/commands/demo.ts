@@ -1,0 +1,16 @@
+import type { Command } from "commander";
+import type { DemoOptions } from "../demo/demo.js";
+import { jsonOption, withExamples } from "../registration.js";
+
+/** `polybgp demo` */
+export function registerDemo(program: Command): void {
+  withExamples(program.command("demo"), "demo", "demo --keep")
+    .description("run a bridge and one peer of each version on this machine, and show the result")
+    .option("--keep", "leave it running, to try the other commands and the page on")
+    .option("--control <path>", "with --keep: the bridge's control socket")
+    .addOption(jsonOption())
+    .action(
+      async (options: DemoOptions): Promise<void> =>
+        (await import("../demo/demo.js")).runDemo(options),
+    );
+}

@@ -1,0 +1,41 @@
+import type { Command } from "commander";
+import { type ClientOptions, clientCommand, withExamples } from "../registration.js";
+import type { RoutesOptions } from "./show-action.js";
+
+/** `polybgp show peers`, `show routes` and `explain` */
+export function registerShow(program: Command): void {
+  const show: Command = withExamples(
+    program.command("show"),
+    "show peers",
+    "show routes",
+  ).description("show the running daemon's peers or routes");
+
+  clientCommand(show, "peers", "show peers", "show peers old-router")
+    .aliases(["neighbors", "peer"])
+    .description("list the peers, or tell all about one")
+    .argument("[peer]", "a name or an address")
+    .action(
+      async (peer: string | undefined, options: ClientOptions): Promise<void> =>
+        (await import("./show-action.js")).showPeers(peer, options),
+    );
+
+  clientCommand(show, "routes", "show routes 10.1.2.3", "show routes --to old-router --withheld")
+    .aliases(["route", "rib"])
+    .description("list every path in the table, with * on the best")
+    .argument("[target]", "a prefix, matched exactly; or an address, by the longest match")
+    .option("--from <peer>", "only the routes of this peer")
+    .option("--to <peer>", "the routes that this peer is sent, as it reads them")
+    .option("--withheld", "with --to: those that it cannot be sent, and why")
+    .action(
+      async (target: string | undefined, options: RoutesOptions): Promise<void> =>
+        (await import("./show-action.js")).showRoutes(target, options),
+    );
+
+  clientCommand(program, "explain", "explain 10.0.0.0/8", "explain 10.1.2.3")
+    .description("tell how a route was chosen, and what each peer got or why not")
+    .argument("<target>", "a prefix, or an address for the longest match")
+    .action(
+      async (target: string, options: ClientOptions): Promise<void> =>
+        (await import("./show-action.js")).explain(target, options),
+    );
+}
