@@ -1,1 +1,2 @@
 export type * from "./messages.js";
+export { bgp4 } from "./protocol.js";

@@ -24,7 +24,7 @@ export interface AddPathFamily extends AddressFamily {
 
 /** A capability (RFC 5492). One that we cannot read has `data`. */
 export type Capability =
-  | ({ readonly code: 1 } & AddressFamily)
+  | ({ readonly code: 1; readonly reserved?: number } & AddressFamily)
   /** Route refresh and extended messages, which have no value. */
   | { readonly code: 2 | 6 }
   | { readonly code: 65; readonly as: number }
@@ -85,6 +85,8 @@ export interface Reach {
   readonly family: Family;
   readonly nextHop: string;
   readonly linkLocalNextHop?: string;
+  /** The reserved octet, where it is not zero. */
+  readonly reserved?: number;
   readonly nlri: readonly Nlri[];
 }
 

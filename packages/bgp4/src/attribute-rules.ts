@@ -1,0 +1,310 @@
+// What makes a path attribute malformed, and what that costs (RFC 4271 §6.3, RFC 7606 §7).
+// Decoding a message and reading its routes both go by this table.
+
+import { type Fault, type FieldRole, type Handling, MessageError } from "@polybgp/core";
+import {
+  AS_SEQUENCE,
+  AttributeCode,
+  type AttributeCursor,
+  isHostAddress,
+  OPTIONAL,
+  ORIGINS,
+  PARTIAL,
+  TRANSITIVE,
+  uint32At,
+} from "@polybgp/core/toolkit";
+import type { AsWidth } from "./editions.js";
+import { asAt } from "./four-octet.js";
+
+/** What the checks depend on. */
+export interface Checking {
+  readonly width: AsWidth;
+  /** Whether the multiprotocol attributes are known. */
+  readonly extensions: boolean;
+  /** §6.3 to the letter, without RFC 7606. */
+  readonly literal: boolean;
+  /** Whether to refuse values that can be decoded, but that none of our routes may have. */
+  readonly forRoutes: boolean;
+}
+
+export interface AttributeRule {
+  readonly name: keyof typeof AttributeCode;
+  /** Its Optional and Transitive bits. */
+  readonly flags: number;
+  readonly role?: FieldRole;
+  /** The cost of a fault in it, under RFC 7606. */
+  readonly handling: Handling;
+  /** Discarded whenever it comes from an external peer. */
+  readonly internalOnly?: boolean;
+  /** Whether the value may have this length. */
+  fits(length: number, width: AsWidth): boolean;
+  /** What is wrong with a value of a fitting length. */
+  flaw?(cursor: AttributeCursor, checking: Checking): string | undefined;
+  /** The fault of such a flaw. Default: Optional Attribute Error. */
+  readonly fault?: Fault;
+}
+
+const OPTIONAL_TRANSITIVE: number = OPTIONAL | TRANSITIVE;
+/** The last of the segment types, which RFC 5065 §3 added. */
+const AS_CONFED_SET: number = 4;
+
+function exactly(size: number): AttributeRule["fits"] {
+  return (length: number): boolean => length === size;
+}
+
+function atLeast(size: number): AttributeRule["fits"] {
+  return (length: number): boolean => length >= size;
+}
+
+function itemsOf(size: number): AttributeRule["fits"] {
+  return (length: number): boolean => length > 0 && length % size === 0;
+}
+
+function pathFlaw(
+  { octets, valueStart, end }: AttributeCursor,
+  width: AsWidth,
+  forRoutes: boolean,
+  lastType: number,
+): string | undefined {
+  for (let at: number = valueStart; at < end; ) {
+    const type: number = octets[at];
+    if (at + 2 > end) return "ends within the header of a segment";
+    if (type === 0 || type > AS_CONFED_SET) return `has a segment of type ${type}`;
+    if (type > lastType) return "has a confederation segment, and we are in no confederation";
+    if (octets[at + 1] === 0) return "has an empty segment";
+    const segmentEnd: number = at + 2 + octets[at + 1] * width;
+    if (segmentEnd > end) return "has a segment that runs past its end";
+    for (at += 2; at < segmentEnd; at += width) {
+      if (forRoutes && asAt(octets, at, width) === 0) return "holds AS 0";
+    }
+  }
+  return undefined;
+}
+
+/** RFC 7607 §2. */
+function aggregatorFlaw(cursor: AttributeCursor, { forRoutes }: Checking): string | undefined {
+  const as: number = asAt(cursor.octets, cursor.valueStart, cursor.length === 8 ? 4 : 2);
+  return forRoutes && as === 0 ? "holds AS 0" : undefined;
+}
+
+function communities(name: AttributeRule["name"], size: number): AttributeRule {
+  const fits: AttributeRule["fits"] = itemsOf(size);
+  return { name, flags: OPTIONAL_TRANSITIVE, role: "communities", handling: "withdraw", fits };
+}
+
+const RULES: readonly AttributeRule[] = [
+  {
+    name: "ORIGIN",
+    flags: TRANSITIVE,
+    role: "origin",
+    handling: "withdraw",
+    fits: exactly(1),
+    flaw: ({ octets, valueStart }: AttributeCursor): string | undefined =>
+      octets[valueStart] < ORIGINS.length ? undefined : `is ${octets[valueStart]}, not 0, 1 or 2`,
+    fault: "bad-origin",
+  },
+  {
+    name: "AS_PATH",
+    flags: TRANSITIVE,
+    role: "as-path",
+    handling: "withdraw",
+    fits: atLeast(0),
+    flaw: (cursor: AttributeCursor, { width, forRoutes }: Checking): string | undefined =>
+      pathFlaw(cursor, width, forRoutes, forRoutes ? AS_SEQUENCE : AS_CONFED_SET),
+    fault: "malformed-as-path",
+  },
+  {
+    name: "NEXT_HOP",
+    flags: TRANSITIVE,
+    role: "next-hop",
+    handling: "withdraw",
+    fits: exactly(4),
+    flaw: ({ octets, valueStart }: AttributeCursor, { forRoutes }: Checking): string | undefined =>
+      forRoutes && !isHostAddress(uint32At(octets, valueStart)) ? "is no host address" : undefined,
+    fault: "bad-next-hop",
+  },
+  {
+    name: "MULTI_EXIT_DISC",
+    flags: OPTIONAL,
+    role: "metric",
+    handling: "withdraw",
+    fits: exactly(4),
+  },
+  {
+    name: "LOCAL_PREF",
+    flags: TRANSITIVE,
+    role: "local-pref",
+    handling: "withdraw",
+    internalOnly: true,
+    fits: exactly(4),
+  },
+  {
+    name: "ATOMIC_AGGREGATE",
+    flags: TRANSITIVE,
+    role: "aggregation",
+    handling: "discard",
+    fits: exactly(0),
+  },
+  {
+    name: "AGGREGATOR",
+    flags: OPTIONAL_TRANSITIVE,
+    role: "aggregation",
+    handling: "discard",
+    fits: (length: number, width: AsWidth): boolean => length === width + 4,
+    flaw: aggregatorFlaw,
+  },
+  communities("COMMUNITIES", 4),
+  {
+    name: "ORIGINATOR_ID",
+    flags: OPTIONAL,
+    handling: "withdraw",
+    internalOnly: true,
+    fits: exactly(4),
+  },
+  {
+    name: "CLUSTER_LIST",
+    flags: OPTIONAL,
+    handling: "withdraw",
+    internalOnly: true,
+    fits: itemsOf(4),
+  },
+  { name: "MP_REACH_NLRI", flags: OPTIONAL, handling: "reset", fits: atLeast(5) },
+  { name: "MP_UNREACH_NLRI", flags: OPTIONAL, handling: "reset", fits: atLeast(3) },
+  communities("EXTENDED_COMMUNITIES", 8),
+  {
+    name: "AS4_PATH",
+    flags: OPTIONAL_TRANSITIVE,
+    role: "as-path",
+    handling: "discard",
+    fits: atLeast(6),
+    flaw: (cursor: AttributeCursor, { forRoutes }: Checking): string | undefined =>
+      pathFlaw(cursor, 4, forRoutes, AS_CONFED_SET),
+  },
+  {
+    name: "AS4_AGGREGATOR",
+    flags: OPTIONAL_TRANSITIVE,
+    role: "aggregation",
+    handling: "discard",
+    fits: exactly(8),
+    flaw: aggregatorFlaw,
+  },
+  communities("LARGE_COMMUNITY", 12),
+];
+
+const BY_CODE: readonly (AttributeRule | undefined)[] = Array.from(
+  { length: 256 },
+  (_: unknown, code: number): AttributeRule | undefined =>
+    RULES.find(({ name }: AttributeRule): boolean => AttributeCode[name] === code),
+);
+
+export function isMultiprotocol(code: number): boolean {
+  return code === AttributeCode.MP_REACH_NLRI || code === AttributeCode.MP_UNREACH_NLRI;
+}
+
+export function isAs4(code: number): boolean {
+  return code === AttributeCode.AS4_PATH || code === AttributeCode.AS4_AGGREGATOR;
+}
+
+/** The rule of an attribute, if it is known. */
+export function ruleOf(code: number, extensions: boolean): AttributeRule | undefined {
+  return !extensions && isMultiprotocol(code) ? undefined : BY_CODE[code];
+}
+
+/** Its name in the RFCs, or its number. */
+export function attributeName(code: number): string {
+  return BY_CODE[code]?.name ?? `Attribute ${code}`;
+}
+
+/** What a fault costs, given what RFC 7606 asks for it. */
+export function costOf(handling: Handling, { literal }: Checking): Handling {
+  return literal ? "reset" : handling;
+}
+
+/** The error for the attribute at the cursor. */
+export function malformed(
+  cursor: AttributeCursor,
+  fault: Fault,
+  flaw: string,
+  handling: Handling,
+): MessageError {
+  // §6.3 quotes the attribute under every subcode but these.
+  const quoted: boolean = fault !== "malformed-as-path" && fault !== "malformed-attribute-list";
+  return new MessageError(fault, `${attributeName(cursor.code)} ${flaw}`, {
+    data: quoted ? cursor.whole() : undefined,
+    offset: cursor.start,
+    handling,
+  });
+}
+
+function broken(
+  cursor: AttributeCursor,
+  rule: AttributeRule,
+  checking: Checking,
+  fault: Fault,
+  flaw: string,
+): MessageError {
+  // RFC 6793 §6 discards these in any case: the peer may be passing on what it cannot read.
+  const handling: Handling = isAs4(cursor.code) ? "discard" : costOf(rule.handling, checking);
+  return malformed(cursor, fault, flaw, handling);
+}
+
+/** What is wrong with the attribute at the cursor, if anything. */
+export function attributeError(
+  cursor: AttributeCursor,
+  rule: AttributeRule | undefined,
+  checking: Checking,
+): MessageError | undefined {
+  const { flags, length } = cursor;
+  if (!rule) {
+    if (flags & OPTIONAL) return undefined;
+    return malformed(cursor, "unrecognized-attribute", "is well-known, but not to us", "reset");
+  }
+  // §4.3 allows Partial only on optional transitive attributes; RFC 7606 §3 c overlooks it.
+  const partial: number = checking.literal && rule.flags !== OPTIONAL_TRANSITIVE ? PARTIAL : 0;
+  if ((flags & (OPTIONAL_TRANSITIVE | partial)) !== rule.flags) {
+    const flaw: string = `has the flags 0x${flags.toString(16)}, not 0x${rule.flags.toString(16)}`;
+    return broken(cursor, rule, checking, "bad-attribute-flags", flaw);
+  }
+  if (!rule.fits(length, checking.width)) {
+    return broken(cursor, rule, checking, "bad-attribute-length", `cannot have length ${length}`);
+  }
+  const flaw: string | undefined = rule.flaw?.(cursor, checking);
+  if (flaw === undefined) return undefined;
+  return broken(cursor, rule, checking, rule.fault ?? "bad-optional-attribute", flaw);
+}
+
+/** The error for an attribute that stood earlier in the list too (RFC 7606 §3 g). */
+export function repeated(cursor: AttributeCursor, checking: Checking): MessageError {
+  const handling: Handling = costOf(isMultiprotocol(cursor.code) ? "reset" : "discard", checking);
+  return malformed(cursor, "malformed-attribute-list", "appears more than once", handling);
+}
+
+/** The error for an attribute that runs past the end of its list (RFC 7606 §4). */
+export function overrun(
+  octets: Uint8Array,
+  offset: number,
+  end: number,
+  checking: Checking,
+): MessageError {
+  // RFC 7606 §3 j: routes that cannot be read cannot be withdrawn.
+  const hidesRoutes: boolean = offset + 1 < end && isMultiprotocol(octets[offset + 1]);
+  const cause: string = "an attribute runs past the end of the attribute list";
+  const handling: Handling = costOf(hidesRoutes ? "reset" : "withdraw", checking);
+  return new MessageError("malformed-attribute-list", cause, { offset, handling });
+}
+
+/** What a route in the NLRI field needs (§5), and one in MP_REACH_NLRI (RFC 4760 §3). */
+export function mandatoryCodes(inNlriField: boolean): readonly number[] {
+  return inNlriField ? WITH_NEXT_HOP : MANDATORY;
+}
+
+const MANDATORY: readonly number[] = [AttributeCode.ORIGIN, AttributeCode.AS_PATH];
+const WITH_NEXT_HOP: readonly number[] = [...MANDATORY, AttributeCode.NEXT_HOP];
+
+export function missing(code: number, offset: number, checking: Checking): MessageError {
+  return new MessageError("missing-attribute", `${attributeName(code)} is missing`, {
+    data: Uint8Array.of(code),
+    offset,
+    handling: costOf("withdraw", checking),
+  });
+}

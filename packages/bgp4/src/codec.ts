@@ -1,0 +1,91 @@
+// Whole messages, from and to octets.
+
+import { type OctetWriter, ValueError, type WireFormat } from "@polybgp/core";
+import {
+  fromHex,
+  type Header,
+  type NotificationBody,
+  type OctetReader,
+  readHeader,
+  readNotification,
+  writeMessage,
+  writeNotification,
+} from "@polybgp/core/toolkit";
+import { asWidth, type Edition } from "./editions.js";
+import { maxLength, messageTypes, VERSION } from "./header.js";
+import type { Bgp4Message } from "./messages.js";
+import { communicationOf } from "./notification.js";
+import { readOpen, writeOpen } from "./open.js";
+import { readRouteRefresh, writeRouteRefresh } from "./route-refresh.js";
+import { readUpdate, type UpdateFormat, writeUpdate } from "./update.js";
+
+/** How an edition lays out and checks UPDATEs when nothing is known of the peering. */
+export function updateFormat(edition: Edition, format: WireFormat): UpdateFormat {
+  const { extensions } = edition;
+  return {
+    width: asWidth(edition, format),
+    extensions,
+    literal: !extensions,
+    forRoutes: false,
+    addPath: extensions ? format.addPath : undefined,
+  };
+}
+
+export function readHeaderOf(
+  reader: OctetReader,
+  edition: Edition,
+  format: WireFormat,
+): Header<Bgp4Message["type"]> {
+  const anyMarker: boolean = edition.authentication !== "none";
+  return readHeader(reader, messageTypes(edition), maxLength(edition, format), anyMarker);
+}
+
+function readNotificationBody(reader: OctetReader, edition: Edition): NotificationBody {
+  const body: NotificationBody = readNotification(reader, edition.errors);
+  const text: string | undefined = communicationOf(body.code, body.subcode, fromHex(body.data));
+  // Quoted, so that the peer's line breaks and escape characters show as text.
+  if (edition.extensions && text !== undefined) reader.describe(JSON.stringify(text));
+  return body;
+}
+
+export function readMessage(
+  reader: OctetReader,
+  edition: Edition,
+  format: WireFormat,
+): Bgp4Message {
+  const { type, ...marker } = readHeaderOf(reader, edition, format);
+  const version: 4 = VERSION;
+  switch (type) {
+    case "open":
+      return { version, type, ...readOpen(reader, edition) };
+    case "update":
+      return { version, type, ...marker, ...readUpdate(reader, updateFormat(edition, format)) };
+    case "notification":
+      return { version, type, ...marker, ...readNotificationBody(reader, edition) };
+    case "keepalive":
+      return { version, type, ...marker };
+    case "route-refresh":
+      return { version, type, ...readRouteRefresh(reader) };
+  }
+}
+
+export function encode(
+  message: Bgp4Message,
+  edition: Edition,
+  format: WireFormat = {},
+): Uint8Array {
+  const writeBody = (out: OctetWriter): void => {
+    if (message.type === "open") writeOpen(out, edition, message);
+    if (message.type === "update") writeUpdate(out, message, updateFormat(edition, format));
+    if (message.type === "notification") writeNotification(out, message);
+    if (message.type === "route-refresh") writeRouteRefresh(out, message);
+  };
+  try {
+    if (message.version !== VERSION) throw new ValueError(`version is ${message.version}, not 4`);
+    return writeMessage(message, messageTypes(edition), maxLength(edition, format), writeBody);
+  } catch (error: unknown) {
+    // A message may come from JSON, where any part can be missing or of the wrong kind.
+    if (!(error instanceof TypeError)) throw error;
+    throw new ValueError(`a part of the message is missing or of the wrong kind: ${error.message}`);
+  }
+}

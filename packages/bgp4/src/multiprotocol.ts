@@ -1,0 +1,118 @@
+// MP_REACH_NLRI and MP_UNREACH_NLRI for the unicast families (RFC 4760, RFC 2545 §3).
+
+import { type Family, MessageError, type OctetWriter, ValueError } from "@polybgp/core";
+import {
+  AttributeCode,
+  type AttributeCursor,
+  type OctetReader,
+  parseAddress,
+  uint16At,
+} from "@polybgp/core/toolkit";
+import { malformed } from "./attribute-rules.js";
+import { familyWith, numbersOf, readAfi, readSafi } from "./families.js";
+import type { Nlri, Reach, Unreach } from "./messages.js";
+import { checkedPrefixes, layoutOf, type NlriLayout, readPrefixes, writePrefixes } from "./nlri.js";
+
+/** The octets of AFI and SAFI. */
+export const FAMILY_SIZE: number = 3;
+
+/** What one of the two attributes holds. */
+export interface MultiprotocolRoutes {
+  readonly family: Family;
+  readonly prefixes: Uint8Array;
+  /** Only in MP_REACH_NLRI. */
+  readonly nextHop?: Uint8Array;
+}
+
+/** The family of the attribute at the cursor, if it is one that we carry. */
+export function familyAt({ octets, valueStart }: AttributeCursor): Family | undefined {
+  return familyWith(uint16At(octets, valueStart), octets[valueStart + 2]);
+}
+
+/** RFC 4760 §7 has one subcode for whatever is wrong within these attributes. */
+function incorrect(cursor: AttributeCursor, flaw: string): MessageError {
+  return malformed(cursor, "bad-optional-attribute", flaw, "reset");
+}
+
+function fitsNextHop(family: Family, length: number, forRoutes: boolean): boolean {
+  if (length === 4) return family === "ipv4";
+  // An IPv6 next hop for IPv4 (RFC 8950) can be decoded, but we do not offer to route by one.
+  return (length === 16 || length === 32) && (family === "ipv6" || !forRoutes);
+}
+
+/** Checks the attribute at the cursor, and gives its parts. Throws a `MessageError`. */
+export function multiprotocolRoutes(
+  cursor: AttributeCursor,
+  layout: NlriLayout,
+  forRoutes: boolean,
+): MultiprotocolRoutes {
+  const { octets, end } = cursor;
+  const { family } = layout;
+  let at: number = cursor.valueStart + FAMILY_SIZE;
+  let nextHop: Uint8Array | undefined;
+  if (cursor.code === AttributeCode.MP_REACH_NLRI) {
+    const length: number = octets[at++];
+    if (!fitsNextHop(family, length, forRoutes) || at + length >= end) {
+      throw incorrect(cursor, `cannot hold a next hop of ${length} octets`);
+    }
+    nextHop = octets.subarray(at, at + length);
+    at += length + 1;
+  }
+  try {
+    return { family, nextHop, prefixes: checkedPrefixes(octets, at, end, layout) };
+  } catch (error: unknown) {
+    throw error instanceof MessageError ? incorrect(cursor, `is bad: ${error.message}`) : error;
+  }
+}
+
+/** Reads a checked value. */
+export function readReach(reader: OctetReader, layout: NlriLayout): Reach {
+  readAfi(reader);
+  readSafi(reader);
+  const length: number = reader.uint8("Length of Next Hop Network Address");
+  const size: number = Math.min(length, 16);
+  const nextHop: string = reader.address("Network Address of Next Hop", size, "next-hop");
+  const linkLocalNextHop: string | undefined =
+    length > size ? reader.address("Link-Local Address of Next Hop", size, "next-hop") : undefined;
+  const reserved: number = reader.uint8("Reserved");
+  const nlri: Nlri[] = readPrefixes(reader, layout, "prefix");
+  return {
+    family: layout.family,
+    nextHop,
+    ...(linkLocalNextHop !== undefined && { linkLocalNextHop }),
+    ...(reserved !== 0 && { reserved }),
+    nlri,
+  };
+}
+
+/** Reads a checked value. */
+export function readUnreach(reader: OctetReader, layout: NlriLayout): Unreach {
+  readAfi(reader);
+  readSafi(reader);
+  return { family: layout.family, withdrawn: readPrefixes(reader, layout, "withdrawal") };
+}
+
+export function writeFamily(out: OctetWriter, family: Family): OctetWriter {
+  const { afi, safi } = numbersOf(family);
+  return out.uint16(afi).uint8(safi);
+}
+
+export function writeReach(out: OctetWriter, reach: Reach, addPath?: readonly Family[]): void {
+  const { family, nextHop, linkLocalNextHop, reserved = 0, nlri } = reach;
+  const start: number = writeFamily(out, family).uint8(0).length;
+  out.octets(parseAddress(nextHop));
+  if (linkLocalNextHop !== undefined) out.octets(parseAddress(linkLocalNextHop));
+  if (!fitsNextHop(family, out.length - start, false)) {
+    throw new ValueError(`the next hop ${nextHop} does not suit ${family} routes`);
+  }
+  out.setUint8(start - 1, out.length - start);
+  writePrefixes(out.checked8("reserved", reserved), layoutOf(family, addPath), nlri);
+}
+
+export function writeUnreach(
+  out: OctetWriter,
+  { family, withdrawn }: Unreach,
+  addPath?: readonly Family[],
+): void {
+  writePrefixes(writeFamily(out, family), layoutOf(family, addPath), withdrawn);
+}

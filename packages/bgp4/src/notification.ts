@@ -1,0 +1,147 @@
+// Error codes (RFC 4271 §4.5), and the Data of a Cease (RFC 4486 and 9003).
+
+import type { ErrorCode, Fault, Notification } from "@polybgp/core";
+import {
+  type Complaint,
+  concat,
+  FAULTS,
+  HEADER_LENGTH,
+  notificationFor,
+} from "@polybgp/core/toolkit";
+import type { Edition } from "./editions.js";
+
+function row(code: number, subcode: number, name: string, ...faults: Fault[]): ErrorCode {
+  return { code, subcode, name, faults };
+}
+
+function table(...rows: ErrorCode[]): readonly ErrorCode[] {
+  return rows.sort(
+    (a: ErrorCode, b: ErrorCode): number => a.code - b.code || a.subcode - b.subcode,
+  );
+}
+
+const COMMON: readonly ErrorCode[] = [
+  row(1, 0, "Message Header Error"),
+  row(1, 1, "Connection Not Synchronized", "bad-marker"),
+  row(1, 2, "Bad Message Length", "bad-length"),
+  row(1, 3, "Bad Message Type", "bad-type"),
+  row(2, 0, "OPEN Message Error", "malformed-open"),
+  row(2, 1, "Unsupported Version Number", "unsupported-version"),
+  row(2, 2, "Bad Peer AS", "bad-peer-as"),
+  row(2, 3, "Bad BGP Identifier", "bad-identifier"),
+  row(2, 6, "Unacceptable Hold Time", "bad-hold-time"),
+  row(3, 0, "UPDATE Message Error"),
+  row(3, 1, "Malformed Attribute List", "malformed-attribute-list"),
+  row(3, 2, "Unrecognized Well-known Attribute", "unrecognized-attribute"),
+  row(3, 3, "Missing Well-known Attribute", "missing-attribute"),
+  row(3, 4, "Attribute Flags Error", "bad-attribute-flags"),
+  row(3, 5, "Attribute Length Error", "bad-attribute-length"),
+  row(3, 6, "Invalid ORIGIN Attribute", "bad-origin"),
+  row(3, 8, "Invalid NEXT_HOP Attribute", "bad-next-hop"),
+  row(3, 9, "Optional Attribute Error", "bad-optional-attribute"),
+  row(3, 10, "Invalid Network Field", "bad-network"),
+  row(3, 11, "Malformed AS_PATH", "malformed-as-path"),
+  row(4, 0, "Hold Timer Expired", "hold-timer-expired"),
+];
+
+function faultsOf(part: string): Fault[] {
+  return (Object.keys(FAULTS) as Fault[]).filter((fault: Fault): boolean => FAULTS[fault] === part);
+}
+
+const BEFORE_4271: readonly ErrorCode[] = [
+  ...COMMON,
+  row(3, 7, "AS Routing Loop", "as-loop"),
+  row(5, 0, "Finite State Machine Error", ...faultsOf("fsm")),
+  row(6, 0, "Cease", ...faultsOf("cease")),
+];
+
+export const ERRORS_1654: readonly ErrorCode[] = table(
+  ...BEFORE_4271,
+  row(2, 4, "Unsupported Authentication Code", "unsupported-authentication"),
+  row(2, 5, "Authentication Failure", "authentication-failure"),
+);
+
+export const ERRORS_1771: readonly ErrorCode[] = table(
+  ...BEFORE_4271,
+  row(2, 4, "Unsupported Optional Parameter", "unsupported-parameter"),
+  row(2, 5, "Authentication Failure", "authentication-failure", "unsupported-authentication"),
+);
+
+export const ERRORS_4271: readonly ErrorCode[] = table(
+  ...COMMON,
+  row(2, 4, "Unsupported Optional Parameter", "unsupported-parameter"),
+  row(2, 5, "Authentication Failure (deprecated)"),
+  row(2, 7, "Unsupported Capability", "unsupported-capability"),
+  row(2, 11, "Role Mismatch"),
+  row(3, 7, "AS Routing Loop (deprecated)"),
+  row(5, 0, "Finite State Machine Error", "unexpected-event"),
+  row(5, 1, "Receive Unexpected Message in OpenSent State", "unexpected-in-open-sent"),
+  row(5, 2, "Receive Unexpected Message in OpenConfirm State", "unexpected-in-open-confirm"),
+  row(5, 3, "Receive Unexpected Message in Established State", "unexpected-in-established"),
+  row(6, 0, "Cease", "cease"),
+  row(6, 1, "Maximum Number of Prefixes Reached", "max-prefixes"),
+  row(6, 2, "Administrative Shutdown", "shutdown"),
+  row(6, 3, "Peer De-configured", "deconfigured"),
+  row(6, 4, "Administrative Reset", "reset"),
+  row(6, 5, "Connection Rejected", "rejected"),
+  row(6, 6, "Other Configuration Change", "reconfigured"),
+  row(6, 7, "Connection Collision Resolution", "collision"),
+  row(6, 8, "Out of Resources", "out-of-resources"),
+  // These two carry the plain fault, so that a peer's use of them is read as a choice to close.
+  row(6, 9, "Hard Reset", "cease"),
+  row(6, 10, "BFD Down", "cease"),
+  row(7, 0, "ROUTE-REFRESH Message Error"),
+  row(7, 1, "Invalid Message Length"),
+  row(8, 0, "Send Hold Timer Expired", "send-hold-timer-expired"),
+);
+
+const MAX_COMMUNICATION: number = 255;
+
+function writeCommunication(text: string): Uint8Array {
+  const room: Uint8Array = new Uint8Array(MAX_COMMUNICATION);
+  // It stops before a character that would not fit whole.
+  const { written } = new TextEncoder().encodeInto(text, room);
+  return concat(Uint8Array.of(written), room.subarray(0, written));
+}
+
+/** The shutdown communication of a NOTIFICATION, if it has a valid one (RFC 9003 §2). */
+export function communicationOf(
+  code: number,
+  subcode: number,
+  data: Uint8Array,
+): string | undefined {
+  if (code !== 6 || (subcode !== 2 && subcode !== 4)) return undefined;
+  if (data.length < 2 || data[0] !== data.length - 1) return undefined;
+  try {
+    return new TextDecoder("utf-8", { fatal: true }).decode(data.subarray(1));
+  } catch {
+    return undefined;
+  }
+}
+
+/** The NOTIFICATION for a complaint, or nothing if the edition has no code for it. */
+export function notificationOf(
+  { errors, extensions }: Edition,
+  { fault, data, text }: Complaint,
+  maxLength?: number,
+): Uint8Array | undefined {
+  // The Data of these codes came with their subcodes.
+  if (!extensions && (FAULTS[fault] === "cease" || FAULTS[fault] === "fsm")) {
+    return notificationFor(errors, fault);
+  }
+  if (text && (fault === "shutdown" || fault === "reset")) {
+    return notificationFor(errors, fault, writeCommunication(text));
+  }
+  return notificationFor(errors, fault, data, maxLength);
+}
+
+/** What a received NOTIFICATION says. One that is cut short cannot be answered either (§6.4). */
+export function receiveNotification(
+  edition: Edition,
+  message: Uint8Array,
+): Pick<Notification, "code" | "subcode" | "data" | "text"> {
+  const [code = 0, subcode = 0] = message.subarray(HEADER_LENGTH);
+  const data: Uint8Array = message.subarray(HEADER_LENGTH + 2);
+  const text: string | undefined = communicationOf(code, subcode, data);
+  return { code, subcode, data, ...(edition.extensions && text !== undefined && { text }) };
+}

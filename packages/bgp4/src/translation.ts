@@ -1,0 +1,123 @@
+// Canonical attributes as one link takes them.
+
+import { type Family, OctetWriter } from "@polybgp/core";
+import {
+  AS_TRANS,
+  AttributeCode,
+  AttributeCursor,
+  chunks,
+  concat,
+  NO_OCTETS,
+  OPTIONAL,
+  TRANSITIVE,
+  uint16At,
+  writeAttributeHeader,
+} from "@polybgp/core/toolkit";
+import type { AsWidth } from "./editions.js";
+import { convertPath } from "./four-octet.js";
+
+const { BGP1_PATH, AS_PATH, NEXT_HOP, AGGREGATOR, EXTENDED_COMMUNITIES, AS4_PATH, AS4_AGGREGATOR } =
+  AttributeCode;
+
+/** RFC 4360 §2: with this bit of its type, an extended community stays within the AS. */
+const NON_TRANSITIVE: number = 0x40;
+const EXTENDED_SIZE: number = 8;
+
+function hasNonTransitive({ octets, valueStart, end }: AttributeCursor): boolean {
+  for (let at: number = valueStart; at < end; at += EXTENDED_SIZE) {
+    if (octets[at] & NON_TRANSITIVE) return true;
+  }
+  return false;
+}
+
+/** Translates one attribute set after another. What it gives is good until the next. */
+export class Translator {
+  /** Where the value of the last set's NEXT_HOP lies in that set. */
+  nextHopStart: number = 0;
+  nextHopLength: number = 0;
+  private readonly width: AsWidth;
+  private readonly external: boolean;
+  private readonly cursor: AttributeCursor = new AttributeCursor();
+  private readonly out: OctetWriter = new OctetWriter();
+  private readonly path: OctetWriter = new OctetWriter();
+  /** AS4_PATH and AS4_AGGREGATOR, waiting for their place among the ascending codes. */
+  private readonly as4: OctetWriter = new OctetWriter();
+
+  constructor(width: AsWidth, external: boolean) {
+    this.width = width;
+    this.external = external;
+  }
+
+  /** The list to send. It lacks NEXT_HOP unless the family is IPv4. */
+  translate(family: Family, attributes: Uint8Array): Uint8Array {
+    if (this.survey(attributes) && family === "ipv4") return attributes;
+    const { cursor, out, as4 } = this;
+    out.reset();
+    for (cursor.over(attributes); cursor.next(); ) {
+      const { code } = cursor;
+      if (code > AS4_AGGREGATOR && as4.length > 0) this.placeAs4();
+      if (code === BGP1_PATH || (code === NEXT_HOP && family !== "ipv4")) continue;
+      if (code === AS_PATH && this.width === 2) this.narrowPath(cursor);
+      else if (code === AGGREGATOR && this.width === 2) this.narrowAggregator(cursor);
+      else if (this.staysInside(cursor)) this.keepTransitive(cursor);
+      else out.octets(attributes, cursor.start, cursor.end);
+    }
+    if (as4.length > 0) this.placeAs4();
+    return out.view();
+  }
+
+  /** Finds the next hop, and says whether the set can go out unchanged. */
+  private survey(attributes: Uint8Array): boolean {
+    const { cursor } = this;
+    let unchanged: boolean = this.width === 4;
+    this.nextHopLength = 0;
+    for (cursor.over(attributes); cursor.next(); ) {
+      if (cursor.code === BGP1_PATH || this.staysInside(cursor)) unchanged = false;
+      if (cursor.code !== NEXT_HOP) continue;
+      this.nextHopStart = cursor.valueStart;
+      this.nextHopLength = cursor.length;
+    }
+    cursor.over(NO_OCTETS);
+    return unchanged;
+  }
+
+  private staysInside(cursor: AttributeCursor): boolean {
+    return cursor.code === EXTENDED_COMMUNITIES && this.external && hasNonTransitive(cursor);
+  }
+
+  private keepTransitive(cursor: AttributeCursor): void {
+    const kept: Uint8Array = concat(
+      ...chunks(cursor.value(), EXTENDED_SIZE).filter(
+        (community: Uint8Array): boolean => (community[0] & NON_TRANSITIVE) === 0,
+      ),
+    );
+    if (kept.length === 0) return;
+    writeAttributeHeader(this.out, cursor.flags, cursor.code, kept.length).octets(kept);
+  }
+
+  private narrowPath(cursor: AttributeCursor): void {
+    const { octets, valueStart, end } = cursor;
+    const path: OctetWriter = this.path.reset();
+    if (convertPath(path, octets, valueStart, end, 4)) this.holdAs4(AS4_PATH, cursor);
+    writeAttributeHeader(this.out, TRANSITIVE, AS_PATH, path.length).octets(path.view());
+  }
+
+  private narrowAggregator(cursor: AttributeCursor): void {
+    const { octets, flags, valueStart, end } = cursor;
+    const wide: boolean = uint16At(octets, valueStart) !== 0;
+    if (wide) this.holdAs4(AS4_AGGREGATOR, cursor);
+    writeAttributeHeader(this.out, flags, AGGREGATOR, 6)
+      .uint16(wide ? AS_TRANS : uint16At(octets, valueStart + 2))
+      .octets(octets, valueStart + 4, end);
+  }
+
+  private holdAs4(code: number, { octets, valueStart, end, length }: AttributeCursor): void {
+    writeAttributeHeader(this.as4, OPTIONAL | TRANSITIVE, code, length);
+    this.as4.octets(octets, valueStart, end);
+  }
+
+  private placeAs4(): void {
+    this.out.octets(this.as4.view());
+    this.as4.reset();
+  }
+}
