@@ -1,0 +1,319 @@
+import type {
+  Agreement,
+  Closure,
+  Connection,
+  ConnectionOptions,
+  Protocol,
+  State,
+} from "@polybgp/core";
+import { Bidding, type Verdict } from "./bidding.js";
+import { type Ruling, settleCollision } from "./collision.js";
+import { MAX_TRANSPORTS } from "./limits.js";
+import { NegotiatingTransport } from "./opening.js";
+import { addCounts, Outbox } from "./outbox.js";
+import { isProtocolError, Schedule } from "./schedule.js";
+import type { Host, Transport } from "./transport.js";
+import type {
+  PeeringAction,
+  PeeringEvent,
+  PeeringOptions,
+  PeeringStatus,
+  TransportEndpoints,
+  TransportId,
+} from "./types.js";
+import { Versions } from "./versions.js";
+
+type Stop = Extract<PeeringEvent, { readonly type: "stop" | "reset" }>;
+
+const PROGRESS: readonly State[] = [
+  "Idle",
+  "Active",
+  "Connect",
+  "OpenSent",
+  "OpenConfirm",
+  "Established",
+];
+
+/** Everything between us and one peer, in every allowed version. It does no I/O and reads no clock. */
+export class Peering {
+  private readonly options: PeeringOptions;
+  private readonly host: Host;
+  private readonly outbox: Outbox = new Outbox();
+  private readonly schedule: Schedule;
+  private readonly transports: Map<TransportId, NegotiatingTransport> = new Map();
+  private bidding: Bidding;
+  private established: Transport | undefined;
+  private state: State = "Idle";
+  private lastClosure: Closure | undefined;
+  private lastDial: TransportId = 0;
+
+  /** Throws a `ValueError` if no allowed version can say the options. */
+  constructor(options: PeeringOptions) {
+    const { protocols, automaticStart: _start, automaticStop: _stop, ...rest } = options;
+    const { outbox } = this;
+    this.options = options;
+    this.host = {
+      options: rest,
+      versions: new Versions(protocols, rest),
+      outbox,
+      sent: {},
+      received: {},
+      bidding: (): Bidding => this.bidding,
+      rival: this.rival.bind(this),
+      losesCollision: this.losesCollision.bind(this),
+      established: this.establish.bind(this),
+      ended: this.ended.bind(this),
+    };
+    this.schedule = new Schedule(options, outbox, (): void => this.dial());
+    this.bidding = this.fromTheTop();
+    for (const note of this.host.versions.leftOut) outbox.note(note);
+  }
+
+  /** How things stand now. */
+  get status(): PeeringStatus {
+    const sent: Record<string, number> = { ...this.host.sent };
+    const received: Record<string, number> = { ...this.host.received };
+    for (const { connection } of this.transports.values()) {
+      addCounts(sent, connection?.sent);
+      addCounts(received, connection?.received);
+    }
+    return {
+      state: this.state,
+      version: this.furthest()?.exchange.bid?.version,
+      agreement: this.established?.connection?.agreement,
+      versions: this.host.versions.numbers,
+      lastClosure: this.lastClosure,
+      received,
+      sent,
+      downgrades: this.outbox.downgrades,
+      connectRetryCounter: this.schedule.failures,
+    };
+  }
+
+  /** Takes one event, and gives the actions to carry out in order. */
+  handle(event: PeeringEvent): PeeringAction[] {
+    this.dispatch(event);
+    const state: State = this.furthest()?.state ?? (this.schedule.active ? "Active" : "Idle");
+    if (state !== this.state) this.outbox.emit({ type: "state", from: this.state, to: state });
+    this.state = state;
+    return this.outbox.take();
+  }
+
+  private dispatch(event: PeeringEvent): void {
+    switch (event.type) {
+      case "data": {
+        const transport: NegotiatingTransport | undefined = this.transports.get(event.id);
+        if (transport?.connected) transport.receive(event.octets);
+        break;
+      }
+      case "send":
+      case "refresh":
+      case "send-hold-expired":
+        this.established?.run(event);
+        break;
+      case "timer":
+        this.outbox.expire(event.key);
+        break;
+      case "start":
+        if (!event.automatic && this.transports.size === 0) this.bidding = this.fromTheTop();
+        this.schedule.start(event.automatic ?? false);
+        break;
+      case "stop":
+      case "reset":
+        this.stop(event);
+        break;
+      case "connected":
+      case "accepted": {
+        const { type, id, ...endpoints } = event;
+        if (type === "accepted") this.accept(id, endpoints);
+        else if (this.transports.get(id)?.connected === false)
+          this.transports.get(id)?.open(endpoints);
+        break;
+      }
+      case "requested":
+      case "request-invalid":
+        this.track(event.type);
+        break;
+      default:
+        this.transports.get(event.id)?.lose(event.type, event.cause);
+    }
+  }
+
+  private fromTheTop(): Bidding {
+    return new Bidding(this.host.versions, this.host.options, this.outbox);
+  }
+
+  private furthest(): Transport | undefined {
+    if (this.established) return this.established;
+    let best: Transport | undefined;
+    for (const transport of this.transports.values()) {
+      if (PROGRESS.indexOf(transport.state) > PROGRESS.indexOf(best?.state ?? "Idle"))
+        best = transport;
+    }
+    return best;
+  }
+
+  private find(test: (transport: Transport) => boolean): Transport | undefined {
+    return [...this.transports.values()].find(test);
+  }
+
+  private rival(transport?: Transport): Transport | undefined {
+    return this.find(
+      (other: Transport): boolean =>
+        other !== transport && other.connection?.agreement !== undefined,
+    );
+  }
+
+  private add(id: TransportId, dialled: boolean): NegotiatingTransport {
+    const transport: NegotiatingTransport = new NegotiatingTransport(id, dialled, this.host);
+    this.transports.set(id, transport);
+    return transport;
+  }
+
+  private dial(): void {
+    // When either of these ends, the next dial is scheduled anew.
+    if (this.rival() || this.find(({ exchange }: Transport): boolean => exchange.dialled)) return;
+    this.add(--this.lastDial, true).dial();
+  }
+
+  private accept(id: TransportId, endpoints: TransportEndpoints): void {
+    if (this.transports.has(id)) return;
+    if (!this.schedule.active) {
+      this.outbox.note({ kind: "turned-away", id, text: "a connection was turned away in Idle" });
+      this.outbox.emit({ type: "close", id });
+      return;
+    }
+    const accepted: Transport[] = [...this.transports.values()].filter(
+      ({ exchange }: Transport): boolean => !exchange.dialled,
+    );
+    const transport: NegotiatingTransport = this.add(id, false);
+    // One place is kept for our own dial. The oldest goes, or silent ones would shut the peer out.
+    if (accepted.length >= MAX_TRANSPORTS - 1) {
+      const oldest: Transport = accepted[accepted[0].connection?.agreement ? 1 : 0];
+      const text: string = "the peer has too many connections open; the oldest is closed";
+      this.outbox.note({ kind: "turned-away", id: oldest.exchange.id, text });
+      this.transports.delete(oldest.exchange.id);
+      oldest.end({ by: "local", reason: text, fault: "rejected" });
+    }
+    transport.open(endpoints);
+  }
+
+  /** TrackTcpState concerns a machine that has no transport yet. */
+  private track(type: "requested" | "request-invalid"): void {
+    if (this.state !== "Active" && this.state !== "Connect") return;
+    const options: ConnectionOptions = { ...this.host.options, passive: true };
+    const connection: Connection = this.bidding.bid.createConnection(options);
+    connection.handle({ type: "start" });
+    for (const action of connection.handle({ type })) {
+      if (action.type === "warning") this.outbox.emit(action);
+    }
+  }
+
+  private stop(event: Stop): void {
+    const { type, automatic = false } = event;
+    if (automatic && (this.options.automaticStop === false || !this.schedule.active)) return;
+    const protocol: Protocol = this.furthest()?.exchange.bid ?? this.bidding.bid;
+    this.closeAll({ ...event, reason: event.reason ?? (type === "reset" ? "reset" : "shutdown") });
+    if (type === "reset") this.schedule.restart();
+    else if (automatic) this.schedule.afterError(protocol);
+    else this.schedule.stop();
+  }
+
+  /** Ends every transport, with no thought of what follows. */
+  private closeAll({ reason = "cease", automatic, text, data }: Omit<Stop, "type">): void {
+    const transports: Transport[] = [...this.transports.values()];
+    this.transports.clear();
+    for (const transport of transports) {
+      transport.dismiss(
+        { type: "stop", reason, automatic, text, data },
+        { by: "local", reason: `stopped (${reason})`, fault: reason },
+      );
+    }
+    this.bidding = this.fromTheTop();
+  }
+
+  private losesCollision(newcomer: Transport, agreement: Agreement): boolean {
+    const earlier: Transport | undefined = this.rival(newcomer);
+    if (!earlier?.connection?.agreement) return false;
+    const { newcomerWins, because }: Ruling =
+      earlier === this.established && !this.options.collisionDetectEstablished
+        ? { newcomerWins: false, because: "it is established" }
+        : settleCollision(
+            earlier.contender(earlier.connection.agreement),
+            newcomer.contender(agreement),
+            this.host.options,
+          );
+    const { id, dialled } = (newcomerWins ? newcomer : earlier).exchange;
+    const kept: string = `the one that ${dialled ? "we" : "the peer"} dialled`;
+    const text: string = `two connections collide; ${kept} is kept because ${because}`;
+    this.outbox.note({ kind: "collision", id, text });
+    if (newcomerWins) {
+      earlier.dismiss({ type: "collision" }, { by: "local", reason: text, fault: "collision" });
+    }
+    return !newcomerWins;
+  }
+
+  private establish(transport: Transport, agreement: Agreement): void {
+    const { exchange, endpoints } = transport;
+    this.established = transport;
+    this.bidding.settle(exchange);
+    this.schedule.established();
+    this.outbox.emit({ type: "established", id: exchange.id, agreement, endpoints });
+    this.find(({ connected }: Transport): boolean => !connected)?.end({
+      by: "local",
+      reason: "another connection is established",
+      fault: "collision",
+    });
+  }
+
+  private ended(transport: Transport, closure: Closure): void {
+    const { id } = transport.exchange;
+    // One that has left the table already was closed as part of something larger.
+    const alone: boolean = this.transports.delete(id);
+    if (transport === this.established) {
+      this.established = undefined;
+      this.lastClosure = closure;
+      this.outbox.emit({ type: "down", id, closure });
+      if (alone) this.afterEstablished(transport, closure);
+    } else if (alone) {
+      this.afterAttempt(transport, closure);
+    }
+  }
+
+  private afterEstablished({ exchange }: Transport, closure: Closure): void {
+    this.bidding = this.fromTheTop();
+    const error: boolean = isProtocolError(closure);
+    const replaced: boolean = closure.fault === "collision" && this.transports.size > 0;
+    if (error || (this.options.automaticStart === false && !replaced)) this.closeAll({});
+    this.schedule.afterFailure(error ? exchange.bid : undefined, this.transports.size > 0);
+    for (const transport of [...this.transports.values()]) transport.resume();
+  }
+
+  private afterAttempt({ exchange, connected }: Transport, closure: Closure): void {
+    const { schedule } = this;
+    const { id } = exchange;
+    const others: boolean = this.transports.size > 0;
+    const verdict: Verdict = this.established ? "failure" : this.bidding.judge(exchange, closure);
+    if (verdict === "no-common-version") {
+      this.lastClosure = {
+        ...closure,
+        reason: this.bidding.giveUp(id),
+        fault: "unsupported-version",
+      };
+      this.bidding = this.fromTheTop();
+      schedule.pause(others);
+    } else if (verdict === "failure") {
+      if (closure.fault !== "collision" || !others) {
+        const text: string = `the attempt failed: ${closure.reason}`;
+        this.outbox.note({ kind: "failure", id, text, closure });
+        if (!this.established) this.lastClosure = closure;
+      }
+      if (this.established) return;
+      if (connected)
+        schedule.afterFailure(isProtocolError(closure) ? exchange.bid : undefined, others);
+      else schedule.afterFailedDial();
+    } else {
+      schedule.retry(verdict === "retry" && !others);
+    }
+  }
+}
