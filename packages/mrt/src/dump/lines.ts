@@ -80,14 +80,11 @@ class Lines {
   private writeUpdate(record: ParsedMessage, part: UpdatePart, offset: number): number {
     const { out } = this;
     const { header, format } = record;
-    const suffix: string = (format.sent ? "_LOCAL" : "") + (part.addPath ? "_AP" : "");
+    // Of what the collector sent, bgpdump names the sender under ADD-PATH, and else the peer.
+    const suffix: string = part.addPath ? "_AP" : format.sent ? "_LOCAL" : "";
+    const named: MrtPeer = format.sent && part.addPath ? record.local : record.peer;
     const leadStart: number = out.length;
-    this.writeLead(
-      header,
-      suffix,
-      part.path ? "|A|" : "|W|",
-      format.sent ? record.local : record.peer,
-    );
+    this.writeLead(header, suffix, part.path ? "|A|" : "|W|", named);
     const leadEnd: number = out.length;
     let at: number = this.writeNlri(part, offset);
     const tailStart: number = out.length;
