@@ -15,7 +15,12 @@ import type {
 } from "./connection.js";
 import type { Complaint, Dialect, Machinery, Received } from "./dialect.js";
 import { Framer } from "./framer.js";
-import { type Stimulus, type Transition, transitionsOf } from "./state-table.js";
+import {
+  type EventDefinition,
+  type Stimulus,
+  type Transition,
+  transitionsOf,
+} from "./state-table.js";
 
 /** The event being handled, for its steps to act on. */
 export interface Occasion {
@@ -51,6 +56,7 @@ export class Session implements Connection {
   /** Only the last word on each timer is passed on: a read may hold a thousand UPDATEs. */
   private readonly timerChanges: Map<Timer, number | undefined> = new Map();
   private changes: RouteChange[] = [];
+  private readonly candidates: Map<Stimulus, readonly EventDefinition[]> = new Map();
 
   constructor(machinery: Machinery, options: ConnectionOptions) {
     this.machinery = machinery;
@@ -266,9 +272,14 @@ export class Session implements Connection {
   }
 
   private eventFor(stimulus: Stimulus): string | undefined {
-    for (const { name, on, when } of this.machinery.stateTable.events) {
-      if (on.includes(stimulus) && (when?.holds(this) ?? true)) return name;
+    // Every UPDATE comes this way, so the table is searched once for each stimulus.
+    let candidates: readonly EventDefinition[] | undefined = this.candidates.get(stimulus);
+    if (!candidates) {
+      const { events } = this.machinery.stateTable;
+      candidates = events.filter(({ on }: EventDefinition): boolean => on.includes(stimulus));
+      this.candidates.set(stimulus, candidates);
     }
+    for (const { name, when } of candidates) if (when?.holds(this) ?? true) return name;
     return undefined;
   }
 
