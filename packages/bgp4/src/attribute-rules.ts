@@ -191,11 +191,11 @@ const RULES: readonly AttributeRule[] = [
   communities("LARGE_COMMUNITY", 12),
 ];
 
-const BY_CODE: readonly (AttributeRule | undefined)[] = Array.from(
-  { length: 256 },
-  (_: unknown, code: number): AttributeRule | undefined =>
-    RULES.find(({ name }: AttributeRule): boolean => AttributeCode[name] === code),
-);
+const BY_CODE: (AttributeRule | undefined)[] = Array(256).fill(undefined);
+for (const { name, flags, role, handling, internalOnly, fits, flaw, fault } of RULES) {
+  // Every rule gets every key, since objects of one shape are much quicker to read.
+  BY_CODE[AttributeCode[name]] = { name, flags, role, handling, internalOnly, fits, flaw, fault };
+}
 
 export function isMultiprotocol(code: number): boolean {
   return code === AttributeCode.MP_REACH_NLRI || code === AttributeCode.MP_UNREACH_NLRI;
