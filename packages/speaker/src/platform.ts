@@ -1,6 +1,6 @@
 // What a speaker needs of the world. Tests and simulations hand it their own.
 
-import type { Endpoints } from "@polybgp/core";
+import type { TransportEndpoints } from "@polybgp/negotiation";
 
 /** Monotonic time, in seconds. */
 export interface Clock {
@@ -36,7 +36,7 @@ export interface DialTarget extends SocketAddress, Protection {
 /** What happens to a stream. None of it is told from within a call to the transport. */
 export interface StreamHandler {
   /** A dialled stream is up. */
-  connected(endpoints: Endpoints): void;
+  connected(endpoints: TransportEndpoints): void;
   /** The octets may be overwritten after the call. */
   data(octets: Uint8Array): void;
   /** Some of the backlog has gone out. */
@@ -57,7 +57,8 @@ export interface Stream {
 }
 
 /** A connection that has arrived. Call one of its methods at once. */
-export interface Arrival extends Endpoints {
+export interface Arrival {
+  readonly endpoints: TransportEndpoints;
   accept(handler: StreamHandler, protection: Protection): Stream;
   refuse(): void;
 }

@@ -147,36 +147,3 @@ export interface ProbeResult {
   /** One for each of our protocols, highest first. */
   readonly details: readonly ProbedVersion[];
 }
-
-/* The classes and functions, until speaker.ts and probe.ts land (options.ts, errors.ts and
-   platform.ts hold the other types; the index also re-exports the RIB's public types):
-
-function checkOptions(options: SpeakerOptions): LogEntry[]  // throws OptionError; gives the warnings. No I/O
-function probe(host: string, options: ProbeOptions): Promise<ProbeResult>  // rejects with NetworkError or OptionError
-
-class Speaker {
-  constructor(options: SpeakerOptions)             // throws OptionError; warnings are logged by start()
-  start(): Promise<void>                           // rejects with NetworkError
-  stop(message?: string): Promise<void>            // a Cease to each peer, flushed
-  configure(configuration: SpeakerConfiguration): Promise<ConfigurationChanges>  // all or nothing
-  readonly addresses: readonly SocketAddress[]     // as bound
-  readonly size: { prefixes: number; paths: number; attributeSets: number }
-  announce(route: string | LocalRoute): void       // throws ValueError
-  withdraw(prefix: string): boolean                // false if it was no route of ours
-  originate(change: RouteChange): void             // bulk octets
-  settled(): Promise<void>                         // the table has no work left; back-pressure for bulk loads
-  resolveAgain(): void
-  // `peer` is a name or an address; an unknown or ambiguous one throws a ValueError.
-  peers(): PeerStatus[]
-  peer(peer: string): PeerStatus
-  enablePeer(peer: string): void
-  disablePeer(peer: string, message?: string): void
-  resetPeer(peer: string, message?: string): void
-  refreshPeer(peer: string): boolean               // sends ours again and asks for theirs; false if it cannot be asked; ValueError if down
-  routes(query?: RouteQuery): AsyncIterable<TableRoute>
-  advertised(peer: string, query?: RouteQuery): AsyncIterable<OutgoingRoute>
-  withheld(peer: string, query?: RouteQuery): AsyncIterable<OutgoingRoute>
-  explain(target: string): Explanation | undefined
-  on / once / off<E extends keyof SpeakerEvents>(event: E, listener: (event: SpeakerEvents[E]) => void): this
-}
-*/

@@ -1,0 +1,108 @@
+import { Rib, type RibWarning } from "@polybgp/rib";
+import { systemClock } from "./clock.js";
+import type { Plan } from "./config/plan.js";
+import { messageOf } from "./errors.js";
+import { type EventName, Events } from "./events.js";
+import { Log } from "./log.js";
+import { tcp } from "./net/tcp.js";
+import type { SpeakerOptions } from "./options.js";
+import type { Clock, InterfaceAddress, Stream, Transport } from "./platform.js";
+import { Scheduler } from "./scheduler.js";
+import type { SpeakerEvents } from "./types.js";
+
+/** The seconds for which the list of interfaces is trusted, as hundreds of peers ask at once. */
+const INTERFACES_AGE: number = 1;
+
+/** What all the parts of one speaker share. */
+export class Context {
+  readonly clock: Clock;
+  readonly transport: Transport;
+  readonly random: () => number;
+  readonly events: Events;
+  readonly log: Log;
+  readonly rib: Rib;
+  readonly scheduler: Scheduler;
+  private readonly closing: Set<Promise<void>> = new Set();
+  private known: readonly InterfaceAddress[] = [];
+  private knownAt: number = Number.NEGATIVE_INFINITY;
+
+  constructor(options: SpeakerOptions, plan: Plan, onWarning: (warning: RibWarning) => void) {
+    const { as, routerId, clusterId, tieBreak } = plan;
+    const { resolver } = options;
+    this.clock = options.clock ?? systemClock;
+    this.transport = options.transport ?? tcp;
+    this.random = options.random ?? Math.random;
+    this.events = new Events(
+      (): void => this.hookRoutes(),
+      (name: EventName, error: unknown): void => this.listenerThrew(name, error),
+    );
+    this.log = new Log(this.events, this.clock);
+    this.scheduler = new Scheduler(this.clock, (): boolean => this.step());
+    const resolve = (nextHop: string): number | undefined =>
+      this.attempt("the resolver", (): number | undefined => resolver?.(nextHop));
+    this.rib = new Rib({
+      as,
+      routerId,
+      clusterId,
+      tieBreak,
+      resolver: resolver && resolve,
+      onWarning,
+    });
+  }
+
+  get interfaces(): readonly InterfaceAddress[] {
+    if (this.clock.now() - this.knownAt > INTERFACES_AGE) {
+      const list = (): readonly InterfaceAddress[] => this.transport.interfaces();
+      this.known = this.attempt("listing the interfaces", list) ?? this.known;
+      this.knownAt = this.clock.now();
+    }
+    return this.known;
+  }
+
+  /** Closes a stream, so that `flushed` waits for it. */
+  close(stream: Stream): void {
+    const closing: Promise<void> = stream
+      .close()
+      .then((): void => void this.closing.delete(closing));
+    this.closing.add(closing);
+  }
+
+  async flushed(): Promise<void> {
+    await Promise.all(this.closing);
+  }
+
+  private step(): boolean {
+    const more: boolean = this.attempt("the route table", (): boolean => this.rib.step()) ?? false;
+    // Delivered here, the listeners' time counts against the slice.
+    this.events.deliver();
+    return more;
+  }
+
+  private hookRoutes(): void {
+    this.rib.onBestChange = this.events.isHeard("route")
+      ? (change: SpeakerEvents["route"]): void => this.events.emit("route", change)
+      : undefined;
+  }
+
+  private attempt<T>(what: string, task: () => T): T | undefined {
+    try {
+      return task();
+    } catch (error: unknown) {
+      this.reportFailure(what, error);
+      return undefined;
+    }
+  }
+
+  private listenerThrew(name: EventName, error: unknown): void {
+    const what: string = `a listener of "${name}"`;
+    if (name === "log") process.emitWarning(`${what} failed: ${messageOf(error)}`);
+    else this.reportFailure(what, error);
+  }
+
+  /** Tells of an exception that the speaker outlived: in the log, or else as Node's warning. */
+  reportFailure(what: string, error: unknown, peer?: string): void {
+    const message: string = `${what} failed: ${messageOf(error)}`;
+    if (!this.events.isHeard("log")) process.emitWarning(message);
+    this.log.limited(what, { level: "error", event: "exception", message, ...(peer && { peer }) });
+  }
+}

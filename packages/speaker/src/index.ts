@@ -1,0 +1,29 @@
+export type {
+  Aggregate,
+  BestChange,
+  Candidate,
+  Changes,
+  DecisionStep,
+  Delivery,
+  Explanation,
+  FilteredReason,
+  IneligibleReason,
+  LocalRoute,
+  Match,
+  OutgoingRoute,
+  Policy,
+  Resolver,
+  RibSize,
+  RouteCounts,
+  RouteQuery,
+  Rule,
+  TableRoute,
+  TieBreak,
+} from "@polybgp/rib";
+export { checkOptions } from "./config/plan.js";
+export { NetworkError, OptionError, type OptionPath, type OptionProblem } from "./errors.js";
+export type * from "./options.js";
+export type * from "./platform.js";
+export { probe } from "./probe/probe.js";
+export { Speaker } from "./speaker.js";
+export type * from "./types.js";

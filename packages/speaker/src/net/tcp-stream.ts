@@ -1,0 +1,105 @@
+import { Socket, type SocketConstructorOpts } from "node:net";
+import type { TransportEndpoints } from "@polybgp/negotiation";
+import { normalAddress } from "../addresses.js";
+import type { Stream, StreamHandler } from "../platform.js";
+import { READ_SIZE } from "../scheduler.js";
+
+/** The milliseconds that a closing connection is given to take its last message. */
+const LINGER: number = 2000;
+
+const CAUSES: Readonly<Record<string, string>> = {
+  ECONNREFUSED: "the connection was refused",
+  ECONNRESET: "the connection was reset",
+  EPIPE: "the connection was reset",
+  ETIMEDOUT: "the connection timed out",
+  EHOSTUNREACH: "the host is unreachable",
+  ENETUNREACH: "the network is unreachable",
+  EADDRNOTAVAIL: "the local address is not one of this host's",
+};
+
+/** Every read of every socket lands here, and is handled or copied before the next. */
+let shared: Uint8Array | undefined;
+
+/** The two ends of a socket, unless it has already been reset. */
+export function endpointsOf(socket: Socket): TransportEndpoints | undefined {
+  const { localAddress, localPort, remoteAddress, remotePort } = socket;
+  if (!localAddress || !remoteAddress) return undefined;
+  return {
+    localAddress: normalAddress(localAddress),
+    remoteAddress: normalAddress(remoteAddress),
+    localPort,
+    remotePort,
+  };
+}
+
+/** A Node socket as a `Stream`. */
+export class TcpStream implements Stream {
+  readonly socket: Socket;
+  private handler: StreamHandler | undefined;
+  private readonly ended: Promise<void>;
+  private hasWritten: boolean = false;
+
+  /** `source` names the descriptor or handle to take over, if there is one. */
+  constructor(handler: StreamHandler, source: object) {
+    shared ??= new Uint8Array(READ_SIZE);
+    this.handler = handler;
+    const callback = (length: number, buffer: Uint8Array): boolean => {
+      this.handler?.data(buffer.subarray(0, length));
+      return true;
+    };
+    const options: object = { ...source, onread: { buffer: shared, callback } };
+    this.socket = new Socket(options as SocketConstructorOpts);
+    this.socket.setNoDelay(true);
+    this.socket.on("connect", (): void => this.connected());
+    this.socket.on("end", (): void => this.lost());
+    this.socket.on("error", ({ code = "", message }: NodeJS.ErrnoException): void =>
+      this.lost(CAUSES[code] ?? message),
+    );
+    this.ended = new Promise((resolve: () => void): void => void this.socket.on("close", resolve));
+  }
+
+  get backlog(): number {
+    return this.socket.writableLength;
+  }
+
+  write(octets: Uint8Array): void {
+    if (!this.socket.writable) return;
+    this.hasWritten = true;
+    this.socket.write(octets, this.wrote);
+  }
+
+  pause(): void {
+    if (this.handler) this.socket.pause();
+  }
+
+  resume(): void {
+    this.socket.resume();
+  }
+
+  async close(): Promise<void> {
+    this.handler = undefined;
+    // Reading goes on, since a close with unread input is a reset that can lose our NOTIFICATION.
+    if (this.hasWritten) this.socket.resume().end();
+    else this.socket.destroy();
+    const linger: NodeJS.Timeout = setTimeout((): void => void this.socket.destroy(), LINGER);
+    await this.ended;
+    clearTimeout(linger);
+  }
+
+  private readonly wrote = (error?: Error | null): void => {
+    if (!error) this.handler?.wrote();
+  };
+
+  private connected(): void {
+    const endpoints: TransportEndpoints | undefined = endpointsOf(this.socket);
+    if (endpoints) this.handler?.connected(endpoints);
+    else this.lost(CAUSES.ECONNRESET);
+  }
+
+  private lost(cause?: string): void {
+    const { handler } = this;
+    if (!handler) return;
+    handler.closed(cause);
+    void this.close();
+  }
+}

@@ -1,0 +1,115 @@
+import type { Protocol } from "@polybgp/core";
+import { AS_TRANS, concat, NO_OCTETS } from "@polybgp/core/toolkit";
+import type { Context } from "../context.js";
+import type { Arrival, Stream, StreamHandler } from "../platform.js";
+import { MAX_UNREADABLE, type Sighting, sight } from "../sighting.js";
+import type { Peer } from "./peer.js";
+
+/** The seconds to wait for the OPEN that says which peer has called. */
+const WAIT: number = 3;
+const MAX_CALLERS: number = 256;
+
+/** The peer of that AS; of several, one that is down, and then one that is passive. */
+function likeliest(peers: readonly Peer[], as: number | undefined): Peer | undefined {
+  const fit = ({ plan: { peering }, exchange }: Peer): number => {
+    const isAs: boolean = peering.remoteAs === as || (as === AS_TRANS && peering.remoteAs > 0xffff);
+    return (isAs ? 4 : 0) + (exchange ? 0 : 2) + (peering.passive ? 1 : 0);
+  };
+  return peers.toSorted((a: Peer, b: Peer): number => fit(b) - fit(a))[0];
+}
+
+/** A connection that is heard out first, and then passed on with what it has said. */
+class Caller implements StreamHandler {
+  readonly stream: Stream;
+  private readonly lobby: Lobby;
+  private readonly arrival: Arrival;
+  private heard: Uint8Array = NO_OCTETS;
+  private handler: StreamHandler | undefined;
+
+  constructor(lobby: Lobby, arrival: Arrival) {
+    this.lobby = lobby;
+    this.arrival = arrival;
+    this.stream = arrival.accept(this, lobby.candidates(arrival)[0].plan.protection);
+  }
+
+  connected(): void {}
+
+  data(octets: Uint8Array): void {
+    if (this.handler) {
+      this.handler.data(octets);
+      return;
+    }
+    this.heard = concat(this.heard, octets);
+    const protocols: Protocol[] = this.lobby
+      .candidates(this.arrival)
+      .flatMap(({ plan }: Peer): readonly Protocol[] => plan.peering.protocols);
+    const open: Sighting | undefined = sight([...new Set(protocols)], this.heard);
+    if (open || this.heard.length > MAX_UNREADABLE) this.passOn(open?.numberOf("as"));
+  }
+
+  wrote(): void {
+    this.handler?.wrote();
+  }
+
+  closed(cause?: string): void {
+    if (this.handler) this.handler.closed(cause);
+    else this.lobby.dismiss(this);
+  }
+
+  passOn(as?: number): void {
+    const peer: Peer | undefined = likeliest(this.lobby.candidates(this.arrival), as);
+    if (!peer) {
+      this.lobby.dismiss(this);
+      return;
+    }
+    this.lobby.leave(this);
+    peer.accept({
+      endpoints: this.arrival.endpoints,
+      refuse: (): void => this.lobby.dismiss(this),
+      accept: (handler: StreamHandler): Stream => {
+        this.handler = handler;
+        return this.stream;
+      },
+    });
+    if (this.heard.length > 0) this.handler?.data(this.heard);
+  }
+}
+
+/** Holds each connection from an address that several peers share, until its OPEN names its AS. */
+export class Lobby {
+  readonly candidates: (arrival: Arrival) => Peer[];
+  private readonly context: Context;
+  /** With the way to cancel each one's wait. */
+  private readonly callers: Map<Caller, () => void> = new Map();
+
+  constructor(context: Context, candidates: (arrival: Arrival) => Peer[]) {
+    this.context = context;
+    this.candidates = candidates;
+  }
+
+  enter(arrival: Arrival): void {
+    if (this.callers.size >= MAX_CALLERS) {
+      arrival.refuse();
+      return;
+    }
+    const caller: Caller = new Caller(this, arrival);
+    this.callers.set(
+      caller,
+      this.context.clock.after(WAIT, (): void => caller.passOn()),
+    );
+  }
+
+  leave(caller: Caller): void {
+    this.callers.get(caller)?.();
+    this.callers.delete(caller);
+  }
+
+  dismiss(caller: Caller): void {
+    this.leave(caller);
+    this.context.close(caller.stream);
+  }
+
+  clear(): void {
+    for (const caller of this.callers.keys()) this.dismiss(caller);
+  }
+}

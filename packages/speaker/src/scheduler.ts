@@ -1,0 +1,112 @@
+import type { Clock, Stream } from "./platform.js";
+
+/** The seconds that one kind of work may take before the event loop gets its turn. */
+const SLICE: number = 0.005;
+/** A read this short, such as a KEEPALIVE, does not queue behind other peers' tables. */
+const SHORT_READ: number = 256;
+
+/** The most octets in one read. */
+export const READ_SIZE: number = 64 * 1024;
+
+/** A stream, and what its octets are for. */
+export interface Reader {
+  readonly stream: Stream;
+  consume(octets: Uint8Array): void;
+}
+
+/** Shares each turn of the event loop between the peers' input, in order, and the table's work. */
+export class Scheduler {
+  private readonly clock: Clock;
+  private readonly step: () => boolean;
+  /** One read of each paused stream, oldest first. */
+  private readonly parked: Map<Reader, Uint8Array> = new Map();
+  private spare: ArrayBufferLike[] = [];
+  private spentReading: number = 0;
+  private awake: boolean = false;
+  private onSettled: (() => void)[] = [];
+
+  /** `step` does a little work, and says whether there is more. */
+  constructor(clock: Clock, step: () => boolean) {
+    this.clock = clock;
+    this.step = step;
+  }
+
+  /** Something has changed, so there may be work. */
+  wake(): void {
+    if (this.awake) return;
+    this.awake = true;
+    this.clock.defer((): void => this.turn());
+  }
+
+  settled(): Promise<void> {
+    this.wake();
+    return new Promise((resolve: () => void): void => void this.onSettled.push(resolve));
+  }
+
+  /** Handles a read now if this turn has time left. Otherwise the stream waits in line. */
+  read(reader: Reader, octets: Uint8Array): void {
+    this.release(reader);
+    const hasTime: boolean =
+      octets.length <= SHORT_READ
+        ? this.spentReading < 3 * SLICE
+        : this.spentReading < SLICE && this.parked.size === 0;
+    if (hasTime) this.consume(reader, octets);
+    else this.park(reader, octets);
+    this.wake();
+  }
+
+  /** Handles a stream's waiting read, if it has one, out of turn. */
+  release(reader: Reader): void {
+    const octets: Uint8Array | undefined = this.parked.get(reader);
+    if (!octets) return;
+    this.parked.delete(reader);
+    reader.stream.resume();
+    this.consume(reader, octets);
+    if (octets.buffer.byteLength === READ_SIZE) this.spare.push(octets.buffer);
+  }
+
+  /** Walks a long list in slices. The list offers a pause with `undefined`. */
+  async *paced<T>(items: Iterable<T | undefined>): AsyncIterable<T> {
+    let end: number = this.clock.now() + SLICE;
+    for (const item of items) {
+      if (item !== undefined) yield item;
+      if (this.clock.now() < end) continue;
+      await new Promise<void>((resolve: () => void): void => this.clock.defer(resolve));
+      end = this.clock.now() + SLICE;
+    }
+  }
+
+  private consume(reader: Reader, octets: Uint8Array): void {
+    const start: number = this.clock.now();
+    reader.consume(octets);
+    this.spentReading += this.clock.now() - start;
+  }
+
+  private park(reader: Reader, octets: Uint8Array): void {
+    const pooled: boolean = octets.length > SHORT_READ && octets.length <= READ_SIZE;
+    const copy: Uint8Array = pooled
+      ? new Uint8Array(this.spare.pop() ?? new ArrayBuffer(READ_SIZE), 0, octets.length)
+      : new Uint8Array(octets.length);
+    copy.set(octets);
+    this.parked.set(reader, copy);
+    reader.stream.pause();
+  }
+
+  private turn(): void {
+    this.spentReading = 0;
+    for (const reader of this.parked.keys()) {
+      if (this.spentReading >= SLICE) break;
+      this.release(reader);
+    }
+    this.spentReading = 0;
+    this.awake = false;
+
+    const end: number = this.clock.now() + SLICE;
+    let more: boolean = this.step();
+    while (more && this.clock.now() < end) more = this.step();
+    if (more || this.parked.size > 0) this.wake();
+    if (this.awake) return;
+    this.spare = this.spare.slice(0, 1);
+    for (const resolve of this.onSettled.splice(0)) resolve();
+  }
+}
