@@ -1,0 +1,43 @@
+import { createReadStream } from "node:fs";
+import { decodeAttributes, type PathAttributes } from "@polybgp/core";
+import { readRoutes } from "@polybgp/mrt";
+import { DAEMON, feeder } from "../rig/addresses.js";
+import { PrefixIndex } from "./prefix-index.js";
+import { type Expectation, expectation, Feed, fingerprintOf, type Table } from "./table.js";
+
+function isPassedOn({ asPath, communities = [] }: PathAttributes): boolean {
+  const restricted: boolean = communities.some((text: string): boolean => text.startsWith("no-"));
+  return !restricted && !asPath.flat().includes(DAEMON.as);
+}
+
+/** The IPv4 UPDATEs of an MRT file, in their order and grouping, as one feeder would relay them. */
+export async function recordedTable(file: string): Promise<Table> {
+  const index: PrefixIndex = new PrefixIndex(1_000_000);
+  const fingerprints: Int32Array = new Int32Array(index.capacity);
+  const feed: Feed = new Feed(feeder(0), "ipv4");
+  for await (const changes of readRoutes(createReadStream(file))) {
+    for (const { family, prefixes, attributes } of changes) {
+      if (family !== "ipv4") continue;
+      let fingerprint: number = 0;
+      if (attributes) {
+        const { localPref, originatorId, clusterList, ...kept } = decodeAttributes(attributes);
+        const relayed: PathAttributes = { ...kept, asPath: [feed.from.as, ...kept.asPath] };
+        feed.announce(relayed, prefixes);
+        if (isPassedOn(relayed)) fingerprint = fingerprintOf(relayed);
+      } else {
+        feed.withdraw(prefixes);
+      }
+      for (let at: number = 0; at < prefixes.length; at += 1 + Math.ceil(prefixes[at] / 8)) {
+        fingerprints[index.slotOf(prefixes, at, true)] = fingerprint;
+      }
+    }
+  }
+  const octets: Uint8Array = feed.finish();
+  const expected: Expectation = expectation(fingerprints);
+  return {
+    family: "ipv4",
+    index,
+    feed: (): Uint8Array => octets,
+    expect: (): Expectation => expected,
+  };
+}
