@@ -5,8 +5,8 @@ const SLICE: number = 0.005;
 /** A read this short, such as a KEEPALIVE, does not queue behind other peers' tables. */
 const SHORT_READ: number = 256;
 
-/** The most octets in one read. */
-export const READ_SIZE: number = 64 * 1024;
+/** The most octets in one read: a few milliseconds of work, which cannot be interrupted. */
+export const READ_SIZE: number = 16 * 1024;
 
 /** A stream, and what its octets are for. */
 export interface Reader {

@@ -16,7 +16,7 @@ function timersOf({ plan, timers }: Peer, agreement: Agreement | undefined): Pee
   const remaining: Record<string, number> = {};
   // A peering's keys also say which of its connections a timer belongs to.
   for (const [key, seconds] of timers.remaining()) {
-    remaining[/[a-z]+(-[a-z]+)*/.exec(key)?.[0] ?? key] = seconds;
+    remaining[key.slice(key.indexOf(":") + 1)] = seconds;
   }
   return {
     holdTime: agreement?.holdTime ?? plan.peering.holdTime,
