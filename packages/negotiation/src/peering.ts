@@ -289,7 +289,7 @@ export class Peering {
     for (const transport of [...this.transports.values()]) transport.resume();
   }
 
-  private afterAttempt({ exchange, connected }: Transport, closure: Closure): void {
+  private afterAttempt({ exchange, connected, timedOut }: Transport, closure: Closure): void {
     const { schedule } = this;
     const { id } = exchange;
     const others: boolean = this.transports.size > 0;
@@ -311,6 +311,7 @@ export class Peering {
       if (this.established) return;
       if (connected)
         schedule.afterFailure(isProtocolError(closure) ? exchange.bid : undefined, others);
+      else if (timedOut) schedule.retry(true);
       else schedule.afterFailedDial();
     } else {
       schedule.retry(verdict === "retry" && !others);

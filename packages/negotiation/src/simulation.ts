@@ -14,7 +14,8 @@ import type {
 export type Side = "a" | "b";
 
 /** One simulated speaker. Only `protocols` is required; `passive` keeps it from dialling. */
-export interface SideOptions extends Partial<PeeringOptions>, Pick<PeeringOptions, "protocols"> {
+export interface SideOptions extends Partial<PeeringOptions> {
+  readonly protocols: PeeringOptions["protocols"];
   /** Default: 127.0.0.1 for `a`, and 127.0.0.2 for `b`. */
   readonly address?: string;
   /** When it starts. Until then, dials to it fail. Default: 0. */

@@ -7,6 +7,7 @@ import type {
   ConnectionOptions,
   Protocol,
   State,
+  Timer,
 } from "@polybgp/core";
 import type { Bidding, Exchange } from "./bidding.js";
 import type { Contender } from "./collision.js";
@@ -39,6 +40,8 @@ export class Transport {
   connected: boolean = false;
   /** The owner has reported it gone, so nothing can be sent and nothing is left to close. */
   lost: boolean = false;
+  /** ConnectRetry ran out while it was being dialled. */
+  timedOut: boolean = false;
   ended: boolean = false;
   protected readonly host: Host;
 
@@ -126,7 +129,8 @@ export class Transport {
     const { host, exchange } = this;
     switch (action.type) {
       case "dial":
-        host.outbox.emit({ type: "dial", id: exchange.id });
+        // A second dial is a transport of its own.
+        if (!this.lost && !this.timedOut) host.outbox.emit({ type: "dial", id: exchange.id });
         break;
       case "send":
         if (exchange.bidLength === undefined) this.noteBid(action.octets);
@@ -136,9 +140,7 @@ export class Transport {
         this.end(action.closure);
         break;
       case "set-timer":
-        this.setTimer(action.timer, action.seconds, (): void =>
-          this.run({ type: "timer", timer: action.timer }),
-        );
+        this.setTimer(action.timer, action.seconds, (): void => this.expire(action.timer));
         break;
       case "clear-timer":
         this.clearTimer(action.timer);
@@ -151,6 +153,12 @@ export class Transport {
       default:
         host.outbox.emit(action);
     }
+  }
+
+  private expire(timer: Timer): void {
+    this.timedOut = !this.connected;
+    this.run({ type: "timer", timer });
+    if (this.timedOut) this.end({ by: "transport", reason: "the connection timed out" });
   }
 
   private noteBid(open: Uint8Array): void {
