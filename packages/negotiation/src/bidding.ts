@@ -1,6 +1,6 @@
 // Section 7 of the RFCs: what each ended attempt shows of the peer, and what to bid next.
 
-import type { Closure, ConnectionOptions, Fault, Protocol } from "@polybgp/core";
+import type { Closure, ConnectionOptions, Notification, Protocol } from "@polybgp/core";
 import { BGP1, type Greeting, PLAIN_OPEN_LENGTH, readHint } from "./framing.js";
 import { SPARE_RETRIES } from "./limits.js";
 import type { Outbox } from "./outbox.js";
@@ -27,10 +27,16 @@ export interface Exchange {
 /** What follows an attempt: dial again, let the peer do so, give up, or count a plain failure. */
 export type Verdict = "retry" | "peers-turn" | "no-common-version" | "failure";
 
-const OPEN_ERROR: number = 2;
-const UNSUPPORTED_PARAMETER: number = 4;
-/** How a speaker from before capabilities may take them, other than with 2/4. */
-const MISREADINGS: readonly (Fault | undefined)[] = ["authentication-failure", "bad-length"];
+/** Before BGP-4, the rest of an OPEN is Authentication Data. */
+const FIRST_WITH_PARAMETERS: number = 4;
+// By number, since the editions of BGP-4 name these differently.
+const UNSUPPORTED_PARAMETER: string = "2/4";
+/** How else a speaker from before capabilities may take them: as authentication, or as excess. */
+const MISREADINGS: readonly string[] = ["2/5", "1/2"];
+
+function numbersOf({ code, subcode }: Notification): string {
+  return `${code}/${subcode}`;
+}
 
 function highestFirst(versions: Iterable<number>): number[] {
   return [...versions].sort((a: number, b: number): number => b - a);
@@ -80,6 +86,7 @@ export class Bidding {
 
   /** Draws the lesson of a transport that ended before it was established. */
   judge(exchange: Exchange, closure: Closure): Verdict {
+    if (this.awaitsPlainRetry(exchange, closure)) return "peers-turn";
     const verdict: Verdict = exchange.mismatch
       ? this.mismatched(exchange)
       : this.answered(exchange, closure);
@@ -129,10 +136,21 @@ export class Bidding {
     return dialled ? "retry" : "peers-turn";
   }
 
+  /** An older edition of ours refused the peer's capabilities, and it will try without them. */
+  private awaitsPlainRetry({ id, bid }: Exchange, { by, notification }: Closure): boolean {
+    if (by !== "local" || !notification || !bid || bid.version < FIRST_WITH_PARAMETERS)
+      return false;
+    if (numbersOf(notification) !== UNSUPPORTED_PARAMETER) return false;
+    if (++this.retries > SPARE_RETRIES) return false;
+    const text: string = `we refuse the optional part of the peer's OPEN: ${notification.name}`;
+    this.outbox.note({ kind: "capabilities", id, version: bid.version, text });
+    return true;
+  }
+
   private answered(exchange: Exchange, { by, notification }: Closure): Verdict {
     const { bid, bidLength = 0 } = exchange;
     if (!bid || exchange.unprompted || by !== "remote" || !notification) return "failure";
-    const { code, subcode, fault, data } = notification;
+    const { fault, data } = notification;
     if (fault === "unsupported-version") {
       // Opcode 8 only echoes our version.
       return this.refusedVersion(exchange, bid, bid.version === BGP1 ? undefined : readHint(data));
@@ -143,8 +161,8 @@ export class Bidding {
       return this.refusedVersion(exchange, bid, undefined);
     }
     const refusedParameters: boolean =
-      (code === OPEN_ERROR && subcode === UNSUPPORTED_PARAMETER) ||
-      (MISREADINGS.includes(fault) && this.mayPredateCapabilities(exchange));
+      numbersOf(notification) === UNSUPPORTED_PARAMETER ||
+      (MISREADINGS.includes(numbersOf(notification)) && this.mayPredateCapabilities(exchange));
     return refusedParameters ? this.refusedParameters(exchange, bid) : "failure";
   }
 
@@ -176,8 +194,8 @@ export class Bidding {
   }
 
   private refusedParameters({ id, plain, bidLength = 0 }: Exchange, bid: Protocol): Verdict {
-    // Before BGP-4, a longer OPEN holds Authentication Data.
-    if (plain || bid.version < 4 || bidLength <= PLAIN_OPEN_LENGTH) return "failure";
+    if (plain || bid.version < FIRST_WITH_PARAMETERS || bidLength <= PLAIN_OPEN_LENGTH)
+      return "failure";
     const need: string | undefined = this.needForCapabilities(bid);
     const text: string =
       need === undefined

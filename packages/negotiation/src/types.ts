@@ -82,7 +82,7 @@ export type NoteKind =
   | "refusal"
   /** The peer refused our version; `version` is its hint, if that could be read. */
   | "hint"
-  /** We try BGP-4 again without optional parameters, or say why that cannot work. */
+  /** One side refused optional parameters: a retry without them follows, or why it cannot. */
   | "capabilities"
   /** We use `version` although a higher one is allowed. */
   | "downgrade"
