@@ -1,7 +1,10 @@
 import type { Origin } from "@polybgp/core";
-import { formatCommunity, parseCommunity } from "@polybgp/core/toolkit";
+import { formatCommunity, ORIGINS, parseCommunity } from "@polybgp/core/toolkit";
 import type { LocalRoute } from "@polybgp/rib";
-import { readAs } from "./values.js";
+import { kebabCase } from "./config/key-names.js";
+import { optionalText } from "./control/params.js";
+import type { Params } from "./control/protocol.js";
+import { MAX_UINT32, readAddress, readAs, readFlag, readInteger, readKeyword } from "./values.js";
 
 /** The attributes that an operator can give a route, in the file or to `announce`. */
 export interface RouteSettings {
@@ -14,12 +17,33 @@ export interface RouteSettings {
   readonly communities?: readonly string[];
 }
 
+function wordsOf(text: string): string[] {
+  return text.split(/[\s,]+/).filter(Boolean);
+}
+
 /** AS numbers with spaces or commas between them. */
 export function readAsPath(text: string): number[] {
-  return text
-    .split(/[\s,]+/)
-    .filter(Boolean)
-    .map(readAs);
+  return wordsOf(text).map(readAs);
+}
+
+/** A community in its usual form. */
+export function readCommunity(text: string): string {
+  return formatCommunity(parseCommunity(text));
+}
+
+/** The settings that the flags of `announce` give. Throws a `ValueError` that names the flag. */
+export function readRouteFlags(flags: Params): RouteSettings {
+  const flag = <T>(name: string, read: (text: string) => T): T | undefined =>
+    readFlag(`--${kebabCase(name)}`, optionalText(flags, name), read);
+  const readUint32 = (text: string): number => readInteger(text, 0, MAX_UINT32);
+  return {
+    origin: flag("origin", (text: string): Origin => readKeyword(text, ORIGINS)),
+    asPath: flag("asPath", readAsPath),
+    nextHop: flag("nextHop", readAddress),
+    med: flag("med", readUint32),
+    localPref: flag("localPref", readUint32),
+    communities: flag("community", (text: string): string[] => wordsOf(text).map(readCommunity)),
+  };
 }
 
 /** A route of our own, with each community under the attribute of its kind. */

@@ -4,8 +4,8 @@ import type { AnnounceOptions } from "./announce-action.js";
 
 const PREFIXES: string = "prefixes, or - to read one from each line of standard input";
 
-function append(value: string, earlier: readonly string[] = []): string[] {
-  return [...earlier, value];
+function append(value: string, earlier: string = ""): string {
+  return `${earlier} ${value}`;
 }
 
 /** `polybgp announce` and `withdraw` */

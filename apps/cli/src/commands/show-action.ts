@@ -50,8 +50,9 @@ export async function showRoutes(
     count += batch.length;
     if (count >= ROWS_AHEAD) await printLines(table.lines(rows.splice(0)));
   }
-  if (count === 0) note("no routes");
-  else await printLines(table.lines(rows));
+  if (count > 0) return printLines(table.lines(rows));
+  const [peer]: PeerReport[] = to === undefined ? [] : await ask(options, "peers", { peer: to });
+  note(peer && peer.state !== "established" ? `no routes: ${to} is ${peer.state}` : "no routes");
 }
 
 /** Prints all that was decided about a prefix. */

@@ -86,7 +86,7 @@ export function keyword<K extends string>(...words: K[]): Kind<K> {
 /** One kind for a single value, and another for a list or a set of keys. */
 export function shortOrLong<S, L>(short: Kind<S>, long: Kind<L>): Kind<S | L> {
   return choice([short, long], (value: unknown, context: z.RefinementCtx): S | L =>
-    delegate<S | L>(typeof value === "string" ? short : long, value, context),
+    delegate<S | L>(typeof value === "string" || value === null ? short : long, value, context),
   );
 }
 

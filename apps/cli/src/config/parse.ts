@@ -19,6 +19,9 @@ import { CONFIG_FILE, type ConfigFile, type DaemonSettings, type InFile } from "
 import { Source } from "./source.js";
 import { BEYOND_ASCII, decodeText } from "./text.js";
 
+/** Each pass finds the faults that those of the pass before were hiding. */
+const MAX_PASSES: number = 8;
+
 /** A checked configuration, with absolute paths. It is plain data that survives JSON. */
 export interface Config extends DaemonSettings {
   readonly speaker: SpeakerConfiguration;
@@ -33,19 +36,9 @@ interface Reading {
   readonly found: Problem[];
 }
 
-function readKeys(source: Source, problems: Problems): ConfigFile | undefined {
-  for (;;) {
-    const { data, error } = CONFIG_FILE.safeParse(source.data);
-    if (!error) return data;
-    const found: Problem[] = error.issues.map(
-      (issue: z.core.$ZodIssue): Problem => ({
-        path: issue.path,
-        reason: issue.message,
-        unknownKey: issue.code === "custom" && issue.params?.unknownKey,
-      }),
-    );
-    if (!problems.add(found)) return undefined;
-  }
+function problemOf(issue: z.core.$ZodIssue): Problem {
+  const unknownKey: boolean = issue.code === "custom" && issue.params?.unknownKey === true;
+  return { path: issue.path, reason: issue.message, unknownKey };
 }
 
 function withPassword<T extends InFile<PeerSettings>>(
@@ -113,12 +106,14 @@ export function parseConfig(file: string, octets: Uint8Array): Config {
   const { text, guessed } = decodeText(octets);
   const source: Source = new Source(text);
   const problems: Problems = new Problems(file, source);
-  problems.report();
+  if (source.faults.length > 0) throw problems.toError();
 
-  const reading: Reading = { folder: dirname(resolve(file)), guessed, found: [] };
-  const keys: ConfigFile | undefined = readKeys(source, problems);
-  const config: Config | undefined = keys && toConfig(keys, reading);
-  problems.add(reading.found);
-  problems.report();
-  return config as Config;
+  for (let pass: number = 0; pass < MAX_PASSES; pass++) {
+    const reading: Reading = { folder: dirname(resolve(file)), guessed, found: [] };
+    const { data, error } = CONFIG_FILE.safeParse(source.data);
+    const config: Config | undefined = data && toConfig(data, reading);
+    if (config && pass === 0 && reading.found.length === 0) return config;
+    if (!problems.add(error?.issues.map(problemOf) ?? reading.found)) break;
+  }
+  throw problems.toError();
 }

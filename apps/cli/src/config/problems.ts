@@ -47,10 +47,14 @@ export class Problems {
     for (const [index, { reason, unknownKey }] of problems.entries()) {
       if (!fresh[index]) continue;
       const name: string = nameOf(paths[index]);
-      this.#faulty.add(name);
+      // What is wrong around a removed value is most likely wrong only for the lack of it.
+      for (const length of paths[index].keys()) {
+        this.#faulty.add(nameOf(paths[index].slice(0, length + 1)));
+      }
+      const verb: string | undefined = /^(?:it )?((?:is|has|must|cannot be) .*)/s.exec(reason)?.[1];
       this.#remarks.push({
         offset: this.#source.offsetOf(paths[index], unknownKey ? "key" : "value"),
-        message: /^(is|has|must|needs) /.test(reason) ? `${name} ${reason}` : `${name}: ${reason}`,
+        message: verb ? `${name} ${verb}` : `${name}: ${reason}`,
       });
     }
     this.#indexes.clear();
@@ -61,9 +65,8 @@ export class Problems {
     return removals.length > 0;
   }
 
-  /** Throws a `ConfigError` that lists the problems in the order of the file, if there are any. */
-  report(): void {
-    if (this.#remarks.length === 0) return;
+  /** The problems in the order of the file. */
+  toError(): ConfigError {
     const lines: string[] = this.#remarks
       .sort((a: Remark, b: Remark): number => a.offset - b.offset)
       .slice(0, MAX_LISTED)
@@ -74,7 +77,7 @@ export class Problems {
       });
     const more: number = this.#remarks.length - lines.length;
     if (more > 0) lines.push(`${this.#file}: and ${more} more`);
-    throw new ConfigError([...new Set(lines)].join("\n"));
+    return new ConfigError([...new Set(lines)].join("\n"));
   }
 
   // The file has kebab case, single values for lists, and holes where items were removed.

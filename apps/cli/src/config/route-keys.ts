@@ -1,9 +1,9 @@
 // The keys of routes, aggregates and policies.
 
 import type { Origin } from "@polybgp/core";
-import { formatCommunity, ORIGINS, parseCommunity } from "@polybgp/core/toolkit";
+import { ORIGINS } from "@polybgp/core/toolkit";
 import type { Aggregate, Changes, LocalRoute, Match, Policy, Rule } from "@polybgp/rib";
-import { localRoute, type RouteSettings, readAsPath } from "../local-route.js";
+import { localRoute, type RouteSettings, readAsPath, readCommunity } from "../local-route.js";
 import { MAX_UINT32, readAddress, readInteger, readPrefix } from "../values.js";
 import {
   FLAG,
@@ -26,9 +26,7 @@ export const PREFIX: Kind<string> = scalar(readPrefix);
 const UINT32: Kind<number> = integer(0, MAX_UINT32);
 const ORIGIN: Kind<Origin> = keyword(...ORIGINS);
 const ACTION: Kind<"accept" | "reject"> = keyword("accept", "reject");
-const COMMUNITIES: Kind<string[]> = list(
-  scalar((text: string): string => formatCommunity(parseCommunity(text))),
-);
+const COMMUNITIES: Kind<string[]> = list(scalar(readCommunity));
 
 /** A route of our own. */
 export const ROUTE: Kind<string | LocalRoute> = shortOrLong(
@@ -97,14 +95,12 @@ const CHANGES: Kind<Changes> = mapping<Changes>({
   nextHop: optional(scalar(readNextHop), "An address, or self."),
 });
 
+/** One rule of a policy. */
+export const RULE: Kind<Rule> = mapping<Rule>({
+  match: optional(MATCH, "All that is given must hold. Default: every route."),
+  set: optional(CHANGES, "What to change in a route that matches."),
+  action: optional(ACTION, "Without one, the later rules decide."),
+});
+
 /** `accept`, `reject`, or rules. */
-export const POLICY: Kind<Policy> = shortOrLong(
-  ACTION,
-  list(
-    mapping<Rule>({
-      match: optional(MATCH, "All that is given must hold. Default: every route."),
-      set: optional(CHANGES, "What to change in a route that matches."),
-      action: optional(ACTION, "Without one, the later rules decide."),
-    }),
-  ),
-);
+export const POLICY: Kind<Policy> = shortOrLong(ACTION, list(RULE));

@@ -96,7 +96,8 @@ const PEER_SETTINGS: Keys<InFile<PeerSettings>> = {
   trackTcpState: optional(FLAG, "RFC 4271's TrackTcpState."),
 };
 
-const PEER: Kind<InFile<PeerOptions>> = mapping<InFile<PeerOptions>>({
+/** One configured peer. */
+export const PEER: Kind<InFile<PeerOptions>> = mapping<InFile<PeerOptions>>({
   address: ADDRESS.describe("The peer's address. A link-local one takes its zone: fe80::1%eth0."),
   name: optional(TEXT, "For commands, logs and metrics. Default: the address."),
   port: optional(integer(1, 0xffff), "The port to dial. Default: 179."),
@@ -105,7 +106,8 @@ const PEER: Kind<InFile<PeerOptions>> = mapping<InFile<PeerOptions>>({
   ...PEER_SETTINGS,
 });
 
-const PEER_RANGE: Kind<InFile<PeerRange>> = mapping<InFile<PeerRange>>({
+/** Addresses from which any peer is accepted. */
+export const PEER_RANGE: Kind<InFile<PeerRange>> = mapping<InFile<PeerRange>>({
   prefix: PREFIX.describe("The addresses from which peers are accepted."),
   maxPeers: optional(COUNT, "The most peers at one time. Default: 100."),
   ...PEER_SETTINGS,

@@ -3,9 +3,10 @@
 import type { LocalRoute } from "@polybgp/rib";
 import type { Speaker } from "@polybgp/speaker";
 import { optionalText, requiredText } from "../control/params.js";
-import { isRecord, type Params } from "../control/protocol.js";
+import type { Params } from "../control/protocol.js";
 import type { ControlRequest } from "../control/server.js";
 import { Failure, UsageError } from "../failure.js";
+import { localRoute, readRouteFlags } from "../local-route.js";
 
 /** What `withdraw` came to. */
 export interface Withdrawal {
@@ -33,15 +34,15 @@ async function* prefixesOf(speaker: Speaker, body: AsyncIterable<unknown>): Asyn
   }
 }
 
-/** Originates the prefixes of the body, with the attributes of `route`. */
+/** Originates the prefixes of the body, with the attributes that the command's flags give. */
 export async function announce(
   speaker: Speaker,
-  { params: { route = {} }, body }: ControlRequest,
+  { params, body }: ControlRequest,
 ): Promise<{ announced: number }> {
-  if (!isRecord(route)) throw new UsageError("the request's route must be an object");
+  const route: LocalRoute = localRoute("", readRouteFlags(params));
   let announced: number = 0;
   for await (const prefix of prefixesOf(speaker, body)) {
-    speaker.announce({ ...route, prefix } as LocalRoute);
+    speaker.announce({ ...route, prefix });
     announced++;
   }
   return { announced };

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
-import { type ConfigurationChanges, Speaker } from "@polybgp/speaker";
+import { type ConfigurationChanges, OptionError, Speaker } from "@polybgp/speaker";
+import { kebabCase } from "../config/key-names.js";
 import type { Config } from "../config/parse.js";
 import { type ControlRequest, listenForControl, type Reply } from "../control/server.js";
 import { makeDefaultSocketPath } from "../control/socket-path.js";
@@ -139,6 +140,9 @@ export class RunningDaemon implements Daemon {
       const own: string[] = (["http", "httpHosts"] as const).filter(differs);
       [unused, this.#site, this.#config] = [this.#site, site, next];
       return { ...changes, settings: [...changes.settings, ...own] };
+    } catch (error: unknown) {
+      if (!(error instanceof OptionError)) throw error;
+      throw new ConfigError(error.message.replace(/^[^:]*/gm, kebabCase));
     } finally {
       if (unused !== this.#site) unused?.close();
     }
