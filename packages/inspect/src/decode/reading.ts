@@ -1,0 +1,82 @@
+// One message read in one way, with every check that needs no peering.
+
+import {
+  type Dissection,
+  type ErrorCode,
+  errorCodeOf,
+  type Fault,
+  type Field,
+  type FieldRole,
+  MessageError,
+  type Protocol,
+  type RouteChange,
+  type WireFormat,
+} from "@polybgp/core";
+import { toHex } from "@polybgp/core/toolkit";
+import { fieldsWithRole } from "../fields.js";
+import { infoOf } from "../versions.js";
+import { summarize } from "./summary.js";
+import type { DecodedMessage, ErrorNumber, Problem } from "./types.js";
+
+export interface Reading extends Dissection {
+  readonly protocol: Protocol;
+  readonly format: WireFormat;
+  readonly changes?: readonly RouteChange[];
+}
+
+export function read(protocol: Protocol, octets: Uint8Array, format: WireFormat): Reading {
+  const reading: Reading = { ...protocol.dissect(octets, format), protocol, format };
+  if (reading.message?.type !== "update") return reading;
+  try {
+    return { ...reading, changes: protocol.readUpdate(octets, format) };
+  } catch (error: unknown) {
+    if (error instanceof MessageError) return { ...reading, error };
+    throw error;
+  }
+}
+
+export function hasRole({ fields }: Reading, role: FieldRole): boolean {
+  return fieldsWithRole(fields, role).length > 0;
+}
+
+/** How a version numbers and names a fault, if it reports it. */
+export function errorNumberOf({ errors }: Protocol, fault: Fault): ErrorNumber | undefined {
+  const row: ErrorCode | undefined = errorCodeOf(errors, fault);
+  if (!row) return undefined;
+  const { code, subcode, name } = row;
+  const hasSubcodes: boolean = errors.some((other: ErrorCode): boolean => other.subcode > 0);
+  return { number: hasSubcodes ? `${code}/${subcode}` : `${code}`, code, subcode, name };
+}
+
+function problemOf(protocol: Protocol, error: MessageError): Problem {
+  const { offset, message: cause, fault, handling, data } = error;
+  const number: ErrorNumber | undefined = errorNumberOf(protocol, fault);
+  const octets: Uint8Array | undefined = protocol.notification(fault, data);
+  const problem: Problem = { offset, cause, fault, handling };
+  return number && octets
+    ? { ...problem, notification: { ...number, hex: toHex(octets) } }
+    : problem;
+}
+
+function typeOf({ message, fields }: Reading): string {
+  const field: Field | undefined = fieldsWithRole(fields, "type").at(0);
+  const named: string | undefined = /\((.+)\)/.exec(field?.value ?? "")?.[1];
+  return message?.type ?? named?.toLowerCase().replace(" ", "-") ?? "unknown";
+}
+
+/** A reading as plain data. */
+export function present(reading: Reading, octets: Uint8Array): DecodedMessage {
+  const { protocol, fields, message, error, format, changes } = reading;
+  return {
+    kind: "message",
+    ...infoOf(protocol),
+    type: typeOf(reading),
+    hex: toHex(octets),
+    fields,
+    summary: summarize(fields, message, changes),
+    ...(message && { message }),
+    ...(error && { problem: problemOf(protocol, error) }),
+    format,
+    inferred: [],
+  };
+}
