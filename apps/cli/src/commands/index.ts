@@ -1,5 +1,9 @@
 import type { Command } from "commander";
 import { registerAnnounce } from "./announce.js";
+import { registerCompare } from "./compare.js";
+import { registerDecode } from "./decode.js";
+import { registerEncode } from "./encode.js";
+import { registerMrt } from "./mrt.js";
 import { registerOperate } from "./operate.js";
 import { registerShow } from "./show.js";
 
@@ -11,4 +15,8 @@ export const COMMANDS: readonly ((program: Command) => void)[] = [
   registerShow,
   registerAnnounce,
   registerOperate,
+  registerDecode,
+  registerEncode,
+  registerCompare,
+  registerMrt,
 ];
