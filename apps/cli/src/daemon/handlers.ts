@@ -25,4 +25,9 @@ export const HANDLERS: Readonly<Record<string, Handler>> = {
   peer: ({ speaker }: Daemon, { params }: ControlRequest): Reply => [controlPeer(speaker, params)],
   reload: (daemon: Daemon): Reply => daemon.reload(),
   watch: ({ speaker }: Daemon, request: ControlRequest): Reply => watchEvents(speaker, request),
+  "mrt-load": async ({ speaker }: Daemon, request: ControlRequest): Promise<void> =>
+    (await import("../commands/mrt/handlers.js")).loadTable(speaker, request),
+  async *"mrt-save"({ speaker }: Daemon): AsyncGenerator<unknown> {
+    yield* (await import("../commands/mrt/handlers.js")).saveTable(speaker);
+  },
 };

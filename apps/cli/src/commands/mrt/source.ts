@@ -1,0 +1,69 @@
+import { statSync } from "node:fs";
+import { MrtError, type ReadOptions } from "@polybgp/mrt";
+import { Failure } from "../../failure.js";
+import { note } from "../../output/print.js";
+import { chunksOf, nameOf } from "../decode/input.js";
+import { gunzip } from "./gunzip.js";
+import type { Progress } from "./progress.js";
+
+const MAX_WARNINGS: number = 10;
+
+/** The size of a file, or 0 if that is not known. Reading it will say what is wrong with it. */
+function sizeOf(file: string): number {
+  try {
+    return file === "-" ? 0 : statSync(file).size;
+  } catch {
+    return 0;
+  }
+}
+
+/** An MRT file, or standard input, that a command reads. */
+export class Source {
+  readonly name: string;
+  readonly options: ReadOptions = {
+    gunzip,
+    onMalformed: (error: MrtError): void => this.skip(error.message),
+  };
+  private readonly file: string;
+  private readonly progress: Progress;
+  private skipped: number = 0;
+
+  constructor(file: string, progress: Progress) {
+    this.name = nameOf(file);
+    this.file = file;
+    this.progress = progress;
+  }
+
+  /** Its octets. Throws a `Failure`. */
+  async *chunks(): AsyncGenerator<Uint8Array> {
+    const size: number = sizeOf(this.file);
+    let read: number = 0;
+    const describe = (): string =>
+      `read ${(read / 1e6).toFixed(1)} MB${size > 0 ? ` (${Math.floor((100 * read) / size)}%)` : ""}`;
+    for await (const chunk of chunksOf(this.file)) {
+      read += chunk.length;
+      this.progress.show(describe);
+      yield chunk;
+    }
+  }
+
+  /** Reports a part of the file that is left out. */
+  skip(cause: string): void {
+    if (++this.skipped > MAX_WARNINGS) return;
+    this.progress.clear();
+    note(`polybgp: ${this.name}: skipped: ${cause}`);
+  }
+
+  /** Runs the work that reads it. Throws a `Failure` afterwards unless all of it could be read. */
+  async use(work: () => Promise<void>): Promise<void> {
+    try {
+      await work();
+    } catch (error: unknown) {
+      throw error instanceof MrtError ? new Failure(`${this.name}: ${error.message}`) : error;
+    } finally {
+      this.progress.clear();
+    }
+    if (this.skipped === 0) return;
+    throw new Failure(`${this.name}: records or table entries skipped: ${this.skipped}`);
+  }
+}
