@@ -107,3 +107,33 @@ export class MessageError extends Error {
 export class ValueError extends Error {
   override readonly name: string = "ValueError";
 }
+
+/** One row of a table of error codes. */
+export function errorRow(
+  code: number,
+  subcode: number,
+  name: string,
+  ...faults: Fault[]
+): ErrorCode {
+  return { code, subcode, name, faults };
+}
+
+/** Every fault of one part of the protocol. */
+export function faultsOf(part: (typeof FAULTS)[Fault]): Fault[] {
+  return (Object.keys(FAULTS) as Fault[]).filter((fault: Fault): boolean => FAULTS[fault] === part);
+}
+
+/** Runs an encoder over a message from JSON, where any part can be missing or of the wrong kind. */
+export function encodeChecked(
+  message: { readonly version: number },
+  version: number,
+  write: () => Uint8Array,
+): Uint8Array {
+  try {
+    if (message.version === version) return write();
+  } catch (error: unknown) {
+    if (!(error instanceof TypeError)) throw error;
+    throw new ValueError(`a part of the message is missing or of the wrong kind: ${error.message}`);
+  }
+  throw new ValueError(`version is ${message.version}, not ${version}`);
+}

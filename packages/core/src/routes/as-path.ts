@@ -41,7 +41,7 @@ export function writeAsPath(out: OctetWriter, path: AsPath, width: 2 | 4 = 4): v
     }
     checkRange("an AS number", as, 0xffffffff);
     if (width === 4) out.uint32(as);
-    else out.uint16(as > 0xffff ? AS_TRANS : as);
+    else out.uint16(narrowAs(as));
     out.setUint8(countAt, ++count);
   };
   for (const hop of path) {
@@ -78,4 +78,9 @@ export function formatAsPath(path: AsPath): string {
       typeof hop === "number" ? String(hop) : `{${hop.join(",")}}`,
     )
     .join(" ");
+}
+
+/** An AS number as two octets can say it. */
+export function narrowAs(as: number): number {
+  return as > 0xffff ? AS_TRANS : as;
 }

@@ -1,5 +1,10 @@
+import { MessageError } from "../errors.js";
 import type { WithheldReason } from "../protocol.js";
-import type { Family } from "./address.js";
+import type { FieldRole, OctetReader } from "../wire/octet-reader.js";
+import { OctetWriter } from "../wire/octet-writer.js";
+import { uint32At } from "../wire/octets.js";
+import { type Family, formatIpv4, parseIpv4 } from "./address.js";
+import { nlriSize, nlriWord, writeIpv4Nlri } from "./nlri.js";
 
 /** The mask length of an address's class, or nothing for classes D and E. */
 export function classLength(address: number): number | undefined {
@@ -48,4 +53,43 @@ export function classfulNetworks(
     network += 2 ** (32 - natural);
   }
   return networks;
+}
+
+/** Appends a received network number as NLRI. Throws a `MessageError` if it is no whole network. */
+export function readNetwork(out: OctetWriter, message: Uint8Array, offset: number): void {
+  const network: number = uint32At(message, offset);
+  const length: number | undefined = networkLength(network);
+  if (length === undefined) {
+    const cause: string = `${formatIpv4(network)} is not a class A, B or C network`;
+    throw new MessageError("bad-network", cause, { offset });
+  }
+  writeIpv4Nlri(out, network, length);
+}
+
+/** Reads a network number as a field, whose value is the prefix that it stands for. */
+export function networkField(reader: OctetReader, role: FieldRole): string {
+  const network: string = reader.address("Network", 4, role);
+  const length: number | undefined = networkLength(parseIpv4(network));
+  if (length !== undefined) reader.describe(`${network}/${length}`);
+  return network;
+}
+
+/** Why some prefix of a list cannot be said as a network number, if one cannot. */
+export function networksRefusal(family: Family, nlri: Uint8Array): WithheldReason | undefined {
+  let reason: WithheldReason | undefined;
+  for (let at: number = 0; at < nlri.length && !reason; at += nlriSize(nlri[at])) {
+    reason = classfulRefusal(family, nlriWord(nlri, at, 0) >>> 0, nlri[at]);
+  }
+  return reason;
+}
+
+/** The prefixes of a list that are networks. Withdrawing any other would name the wrong one. */
+export function networksOnly(family: Family, nlri: Uint8Array): Uint8Array {
+  if (!networksRefusal(family, nlri)) return nlri;
+  const kept: OctetWriter = new OctetWriter();
+  for (let at: number = 0; at < nlri.length; at += nlriSize(nlri[at])) {
+    const prefix: Uint8Array = nlri.subarray(at, at + nlriSize(nlri[at]));
+    if (!networksRefusal(family, prefix)) kept.octets(prefix);
+  }
+  return kept.view();
 }

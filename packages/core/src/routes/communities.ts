@@ -76,3 +76,11 @@ export function formatCommunity(octets: Uint8Array): string {
   for (const [name, value] of WELL_KNOWN) if (value === first) return name;
   return `${first >>> 16}:${first & 0xffff}`;
 }
+
+/** RFC 4360 §2: with this bit of its type, an extended community stays within the AS. */
+export const NON_TRANSITIVE: number = 0x40;
+
+/** The extended communities of an attribute that may leave the AS. */
+export function transitiveCommunities(value: Uint8Array): Uint8Array {
+  return value.filter((_: number, at: number): boolean => !(value[at & ~7] & NON_TRANSITIVE));
+}

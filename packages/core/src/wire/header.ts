@@ -133,3 +133,37 @@ export function writeMessage<T extends string>(
   }
   return message;
 }
+
+/** Reads the Version of an OPEN, which comes before its length is checked since that differs. */
+export function readVersion(reader: OctetReader, ours: number, minLength: number): void {
+  const version: number = reader.remaining > 0 ? reader.uint8("Version", "version") : ours;
+  if (version !== ours) {
+    const cause: string = `the OPEN is of version ${version}, not ${ours}`;
+    const data: Uint8Array = Uint8Array.of(0, ours);
+    throw new MessageError("unsupported-version", cause, { data, offset: HEADER_LENGTH });
+  }
+  const { length } = reader.message;
+  if (length < minLength) throw badLength(length, `OPEN has at least ${minLength} octets`);
+}
+
+/** The length of the message whose header is at `offset`, once the header has passed its checks. */
+export function measureMessage(
+  octets: Uint8Array,
+  offset: number,
+  types: readonly MessageType[],
+  maxLength: number,
+): number {
+  const length: number = lengthAt(octets, offset);
+  // §6.4: an error in a NOTIFICATION cannot be reported. Of an impossible one, the header is enough.
+  if (octets[offset + 18] === 3) {
+    return length < HEADER_LENGTH || length > maxLength ? HEADER_LENGTH : length;
+  }
+  checkHeader(octets, offset, types, maxLength);
+  return length;
+}
+
+/** The error for a message that was given to `readUpdate` and is no UPDATE. */
+export function notAnUpdate(type: string, message: Uint8Array, offset: number): MessageError {
+  const cause: string = `the message is ${type.toUpperCase()}, not UPDATE`;
+  return new MessageError("bad-type", cause, { data: Uint8Array.of(message[offset]), offset });
+}

@@ -83,6 +83,12 @@ export class OctetReader {
     return this.noted(formatAddress(this.octets(name, size, role)));
   }
 
+  /** Passes over octets that were checked elsewhere. */
+  skip(length: number): this {
+    this.offset += length;
+    return this;
+  }
+
   /** Puts the value of the field that was read last into words. */
   describe(value: string): void {
     const last: Field | undefined = this.fields?.at(-1);

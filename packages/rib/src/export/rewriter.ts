@@ -63,7 +63,8 @@ export class Rewriter {
       this.writeLocalPref();
     } else {
       // §5.1.4: a neighbour's MED goes to no other neighbour.
-      const ours: boolean = source.kind !== "peer" || sets.pathLength(draft.set) === 0;
+      const ours: boolean =
+        source.kind !== "peer" || (source.internal && sets.pathLength(draft.set) === 0);
       if (!ours && !draft.hasChosenMed) editor.take(AttributeCode.MULTI_EXIT_DISC);
       editor.take(AttributeCode.LOCAL_PREF);
     }

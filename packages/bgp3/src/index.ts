@@ -1,0 +1,24 @@
+// RFC 1267 is RFC 1163 with the changes of its appendix 2. The header, UPDATE and state table are
+// BGP-2's.
+
+import type { Protocol } from "@polybgp/core";
+import { type MessageOf, protocolOf, RULES, STATE_TABLE } from "../../bgp2/src/shared.js";
+import { ERRORS } from "./notification.js";
+import { type IdentifiedOpen, OPEN } from "./open.js";
+
+export type { PathAttribute } from "../../bgp2/src/shared.js";
+
+/** A message of BGP-3. */
+export type Bgp3Message = MessageOf<3, IdentifiedOpen>;
+
+/** BGP-3, as RFC 1267 has it. */
+export const bgp3: Protocol<Bgp3Message> = protocolOf({
+  version: 3,
+  edition: "rfc1267",
+  open: OPEN,
+  errors: ERRORS,
+  stateTable: STATE_TABLE,
+  // §5: a router of any AS may be the next hop, but §6.3 has it on the link.
+  rules: { ...RULES, thirdPartyNextHop: "any" },
+  nextHopOnLink: true,
+});
