@@ -26,7 +26,7 @@ describe("after a protocol error", () => {
   });
 
   test.each([
-    [[3], {}, [60, 120, 240]],
+    [[3], {}, [5, 10, 20]],
     [[bgp4.editions.rfc1771], {}, [60, 120, 240]],
     [[4], { idleHold: 2 }, [2, 4, 8]],
     [[4], { idleHold: 0 }, [1, 2, 4]],
