@@ -1,0 +1,131 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { AS, createRib } from "./support.js";
+
+const PEERS = [
+  { as: 1, identifier: "9.0.0.5" },
+  { as: 1, identifier: "9.0.0.3" },
+  { as: 2, identifier: "9.0.0.4" },
+  { as: 2, identifier: "9.0.0.4" },
+  { as: 3, identifier: "9.0.0.1" },
+  { as: AS, identifier: "9.0.0.2" },
+  { as: AS, identifier: "9.0.0.6" },
+].map((peer, index) => ({ ...peer, index, name: `p${index}`, address: `10.0.1.${index + 1}` }));
+const PREFIXES = ["11.0.0.0/8", "11.0.0.0/9", "12.0.0.0/8"];
+const NEXT_HOPS = ["10.9.0.1", "10.9.0.2", "10.9.0.3"];
+
+const lowest = (routes, key) => routes.filter((r) => key(r) === Math.min(...routes.map(key)));
+const med = (route) => route.med ?? 0;
+const neighbor = ({ asPath }) => (typeof asPath[0] === "number" ? asPath[0] : AS);
+
+/** RFC 4271 §9.1.2 and RFC 1654 §9.1.2.1, as plainly as they can be written. */
+function choose(routes, costs, tieBreak) {
+  const cost = (route) => costs.get(route.nextHop);
+  const internal = (route) => Number(route.peer.as === AS);
+  let left = routes.filter((r) => !r.asPath.flat().includes(AS) && cost(r) !== undefined);
+  left = lowest(left, (r) => -(r.localPref ?? 100));
+  if (tieBreak === "rfc4271") {
+    left = lowest(left, (r) => r.asPath.length);
+    left = lowest(left, (r) => ["igp", "egp", "incomplete"].indexOf(r.origin));
+    const tied = left;
+    left = tied.filter((m) => !tied.some((n) => neighbor(m) === neighbor(n) && med(n) < med(m)));
+    left = lowest(lowest(left, internal), cost);
+  } else {
+    left = lowest(lowest(lowest(left, med), cost), internal);
+  }
+  left = lowest(left, (r) => Number(r.peer.identifier.at(-1)));
+  return lowest(left, (r) => r.peer.index)[0];
+}
+
+const mostly = (usual, ...others) =>
+  fc.oneof({ weight: 6, arbitrary: fc.constant(usual) }, fc.constantFrom(...others));
+const peer = fc.constantFrom(...PEERS);
+const prefix = fc.constantFrom(...PREFIXES);
+const nextHop = fc.constantFrom(...NEXT_HOPS);
+const announcement = fc.record({
+  do: fc.constant("announce"),
+  peer,
+  prefix,
+  nextHop,
+  via: fc.constantFrom(1, 2, [7, 8]),
+  tail: mostly([9], [], [[5, 6]], [8, 9], [AS]),
+  origin: mostly("igp", "egp", "incomplete"),
+  med: fc.constantFrom(undefined, 0, 1, 2, 0xffffffff),
+  localPref: mostly(undefined, 100, 200, 0xffffffff),
+});
+const command = fc.oneof(
+  { weight: 12, arbitrary: announcement },
+  { weight: 3, arbitrary: fc.record({ do: fc.constant("withdraw"), peer, prefix }) },
+  fc.record({ do: fc.constant("lose"), peer }),
+  fc.record({ do: fc.constant("cost"), nextHop, cost: fc.constantFrom(0, 5, undefined) }),
+  fc.record({ do: fc.constant("policy"), peer, accept: mostly(true, false) }),
+  fc.record({ do: fc.constant("stall") }),
+  fc.record({ do: fc.constant("step") }),
+  { weight: 8, arbitrary: fc.record({ do: fc.constant("check") }) },
+);
+
+test.each(["rfc4271", "rfc1654"])("the RIB agrees with a plain model of %s", (tieBreak) => {
+  const property = fc.property(fc.array(command, { minLength: 20, maxLength: 150 }), (commands) => {
+    const costs = new Map(NEXT_HOPS.map((address) => [address, 0]));
+    const { rib, attach, settle, best } = createRib({ tieBreak, resolver: (a) => costs.get(a) });
+    const connect = ({ name, as, address, identifier }) =>
+      attach(name, as, { session: { address, identifier } });
+    const links = PEERS.map(connect);
+    const listeners = [attach("quick", 90), attach("slow", 91)];
+    const model = new Map();
+    const rejected = new Set();
+
+    const check = () => {
+      settle();
+      for (const prefix of PREFIXES) {
+        const routes = [...model.values()].filter((r) => r.prefix === prefix);
+        const accepted = routes.filter((route) => !rejected.has(route.peer));
+        const chosen = choose(accepted, costs, tieBreak);
+        expect(best(prefix)?.from).toBe(chosen?.peer.name);
+        for (const { table } of listeners.filter(({ ready }) => ready)) {
+          expect(table.get(prefix)?.asPath).toEqual(chosen && [AS, ...chosen.asPath]);
+        }
+      }
+      expect(rib.size.paths).toBe(model.size);
+    };
+    const actions = {
+      announce({ peer, prefix, via, tail, localPref, ...rest }) {
+        const internal = peer.as === AS;
+        const route = { ...rest, asPath: [internal ? via : peer.as, ...tail] };
+        if (internal) route.localPref = localPref;
+        links[peer.index].announce(prefix, route);
+        model.set(`${peer.name} ${prefix}`, { ...route, peer, prefix });
+      },
+      withdraw({ peer, prefix }) {
+        links[peer.index].withdraw(prefix);
+        model.delete(`${peer.name} ${prefix}`);
+      },
+      lose({ peer }) {
+        links[peer.index].link.detach();
+        links[peer.index] = connect(peer);
+        rejected.delete(peer);
+        for (const prefix of PREFIXES) model.delete(`${peer.name} ${prefix}`);
+      },
+      cost({ nextHop, cost }) {
+        costs.set(nextHop, cost);
+        rib.resolveAgain();
+      },
+      policy({ peer, accept }) {
+        rejected[accept ? "delete" : "add"](peer);
+        links[peer.index].configure({ import: accept ? "accept" : "reject" });
+      },
+      stall: () => Object.assign(listeners[1], { ready: !listeners[1].ready }),
+      step: () => rib.step(),
+      check,
+    };
+    for (const each of commands) actions[each.do](each);
+    listeners[1].ready = true;
+    check();
+
+    for (const { link } of links) link.detach();
+    settle();
+    expect(listeners.map(({ table }) => table.size)).toEqual([0, 0]);
+    expect(rib.size).toEqual({ prefixes: 0, paths: 0, attributeSets: 0 });
+  });
+  fc.assert(property, { numRuns: Number(process.env.POLYBGP_FUZZ_RUNS ?? 300) });
+});
