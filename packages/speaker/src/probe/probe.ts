@@ -144,7 +144,13 @@ class Probe {
       };
     }
 
-    const options: ConnectionOptions = { ...this.connectionOptions(endpoints), capabilities };
+    // Our OPEN shows only whether the peer is internal, and older versions cannot say every AS.
+    const internalAs: number | undefined =
+      this.facts.as === this.options.as ? this.facts.as : undefined;
+    const options: ConnectionOptions = {
+      ...this.connectionOptions(endpoints, internalAs),
+      capabilities,
+    };
     const objection: string | undefined = objectionOf(protocol, options);
     if (objection) return { evidence: `not tried: ${objection}` };
     const [connection, open] = opened(protocol, options, endpoints);
@@ -220,7 +226,7 @@ class Probe {
       ...(identifier !== undefined && { identifier: formatIpv4(identifier) }),
       ...this.facts,
     };
-    const options: ConnectionOptions = this.connectionOptions(endpoints);
+    const options: ConnectionOptions = this.connectionOptions(endpoints, numberOf("as"));
     if (objectionOf(protocol, options)) return;
     // A machine names the capabilities. Nothing that it would send is sent.
     const [connection] = opened(protocol, options, endpoints);
@@ -230,12 +236,14 @@ class Probe {
       this.facts = { ...this.facts, capabilities, edition: protocol.edition };
   }
 
-  private connectionOptions({ localAddress }: Endpoints): ConnectionOptions {
+  private connectionOptions(
+    { localAddress }: Endpoints,
+    as: number | undefined,
+  ): ConnectionOptions {
     const { as: localAs, linkType } = this.options;
     const { routerId = familyOf(localAddress) === "ipv4" ? localAddress : IDENTIFIER } =
       this.options;
-    // Until the peer has named its AS, any other than ours will do.
-    const remoteAs: number = this.facts.as || (localAs === 1 ? 2 : 1);
+    const remoteAs: number = as || (localAs === 1 ? 2 : 1);
     return { localAs, remoteAs, routerId, linkType, families: FAMILIES };
   }
 }
