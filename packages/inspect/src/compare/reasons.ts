@@ -37,7 +37,7 @@ const WORDS: Readonly<Record<WithheldReason, readonly [why: string, remedy: stri
     "Prepend less, or remove communities in the export policy.",
   ],
   loop: [
-    "The path already has an AS that the peer's version would take for a loop and answer with a NOTIFICATION.",
+    "The path already has the peer's AS, and BGP-1 sends no route that would loop (RFC 1105 §5).",
     "None is needed: the route has been there before.",
   ],
   "next-hop": [

@@ -12,14 +12,10 @@ import {
 import { familyOf, lostInTranslation, nlriWord } from "@polybgp/core/toolkit";
 import { protocolsNamed } from "../versions.js";
 import { explainWithholding, type Withholding } from "./reasons.js";
-import {
-  EXAMPLE_AS,
-  linkFor,
-  type PeerOptions,
-  type Rendition,
-  said,
-  unsaid,
-} from "./rendition.js";
+import { linkFor, type PeerOptions, type Rendition, said, unsaid } from "./rendition.js";
+
+/** Our AS where the path does not start with it. */
+const PRIVATE_AS: number = 65534;
 
 /** Appends an UPDATE, and gives what is lost in it or why there is none. */
 type Write = (
@@ -47,8 +43,10 @@ function render(protocol: Protocol, link: Link, prefix: string, write: Write): R
 export function compareRoute(route: Route, options: PeerOptions = {}): Rendition[] {
   const attributes: Uint8Array = encodeAttributes(route);
   const [first] = route.asPath;
-  const internal: boolean = options.internal || first === undefined;
-  const localAs: number = typeof first === "number" && !internal ? first : EXAMPLE_AS;
+  // Only an internal peer is ever sent an empty path, or LOCAL_PREF.
+  const internal: boolean =
+    options.internal || first === undefined || route.localPref !== undefined;
+  const localAs: number = typeof first === "number" && !internal ? first : PRIVATE_AS;
   const announce: Write = (
     writer: UpdateWriter,
     out: OctetWriter,

@@ -95,11 +95,26 @@ function encodeLine(text: string): Uint8Array {
   return encodeChecked(protocol, message, format);
 }
 
+/** Moves an object that is spread over lines, as jq prints it, onto the first of them. */
+function joinIndented(lines: string[]): string[] {
+  let first: number | undefined;
+  for (const [index, line] of lines.entries()) {
+    if (first === undefined) {
+      if (line.trimEnd() === "{") first = index;
+      continue;
+    }
+    lines[first] += line;
+    lines[index] = "";
+    if (line.startsWith("}")) first = undefined;
+  }
+  return lines;
+}
+
 /** The octets of each line of JSON. Throws a `ValueError` that names the line. */
 export function encode(input: Uint8Array | string): Uint8Array[] {
   const text: string | undefined = typeof input === "string" ? input : readText(input);
   if (text === undefined) throw new ValueError("the input is binary, and not lines of JSON");
-  return linesOf(text).flatMap((line: string, index: number): Uint8Array[] => {
+  return joinIndented(linesOf(text)).flatMap((line: string, index: number): Uint8Array[] => {
     try {
       return line.trim() === "" ? [] : [encodeLine(line)];
     } catch (error: unknown) {

@@ -1,5 +1,6 @@
 // One message read in one way, with every check that needs no peering.
 
+import { bgp1 } from "@polybgp/bgp1";
 import {
   type Dissection,
   type ErrorCode,
@@ -44,8 +45,9 @@ export function errorNumberOf({ errors }: Protocol, fault: Fault): ErrorNumber |
   const row: ErrorCode | undefined = errorCodeOf(errors, fault);
   if (!row) return undefined;
   const { code, subcode, name } = row;
-  const hasSubcodes: boolean = errors.some((other: ErrorCode): boolean => other.subcode > 0);
-  return { number: hasSubcodes ? `${code}/${subcode}` : `${code}`, code, subcode, name };
+  // Only one of BGP-1's opcodes has subcodes.
+  const hasSubcode: boolean = subcode > 0 || errors !== bgp1.errors;
+  return { number: hasSubcode ? `${code}/${subcode}` : `${code}`, code, subcode, name };
 }
 
 function problemOf(protocol: Protocol, error: MessageError): Problem {

@@ -22,7 +22,7 @@ export interface Place {
   readonly destination: string;
 }
 
-/** A NOTIFICATION's numbers and name. BGP-1's opcode stands as the code, with no subcode. */
+/** A NOTIFICATION's numbers and name. BGP-1's opcode stands as the code. */
 export interface ErrorNumber {
   /** Such as `3/6`, or `8` in BGP-1. */
   readonly number: string;

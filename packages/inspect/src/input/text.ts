@@ -11,26 +11,25 @@ function encodingOf(octets: Uint8Array): string {
   return "utf-8";
 }
 
-function isControl(character: string): boolean {
-  // Control-Z ends a file that DOS wrote.
-  return character < " " && !"\t\n\v\f\r\x1a".includes(character);
-}
+/** Controls other than white space, and what a decoder makes of octets that are no character. */
+const NOT_TEXT: RegExp = /[^\P{Cc}\s]|[\ufffd\uffff]/gu;
+
+/** A terminal's colour codes, byte-order marks, NUL padding, and the Control-Z that DOS ends with. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it removes
+const NOISE: RegExp = /\x1b\[[\d;]{0,20}m|[\ufeff\0\x1a]/g;
 
 /** The text of a file in UTF-8, UTF-16 or a code page, or nothing if the file is binary. */
 export function readText(octets: Uint8Array): string | undefined {
   if (octets[0] === 0xff && octets[1] === 0xff) return undefined;
   const encoding: string = encodingOf(octets);
   const start: string = new TextDecoder(encoding).decode(octets.subarray(0, SAMPLE));
-  if ([...start].some(isControl)) return undefined;
+  if ((start.match(NOT_TEXT)?.length ?? 0) > start.length / 4) return undefined;
   return new TextDecoder(encoding).decode(octets);
 }
 
 /** The lines of a text, whichever system ended them. */
 export function linesOf(text: string): string[] {
-  return text
-    .replaceAll("\ufeff", "")
-    .replaceAll("\x1a", "")
-    .split(/\r*\n|\r/);
+  return text.replace(NOISE, "").split(/\r{0,2}\n|\r/);
 }
 
 /** Part of the input, short and safe enough to stand in an error. */
