@@ -2,16 +2,20 @@ import { cpSync, existsSync, readdirSync, renameSync, rmSync, statSync } from "n
 import { join } from "node:path";
 import { defineConfig } from "tsup";
 
-const COMMAND: string = "polybgp.js";
+const ENTRIES: readonly string[] = ["config-reader.js", "polybgp.js"];
+const SCHEMA: string = "polybgp.schema.json";
 const PAGE: string = "../web/dist";
 const STAGING: string = `dist/.build-${process.pid}`;
 // A daemon that is already running may still load the chunks of the build before.
 const KEEP_OLD_CHUNKS_MS: number = 10 * 60_000;
 
-/** Moves the build into place with the command last, so that `dist` is whole at every moment. */
+/** Moves the build into place with the entries last, so that `dist` is whole at every moment. */
 async function publish(): Promise<void> {
-  const chunks: string[] = readdirSync(STAGING).filter((name: string): boolean => name !== COMMAND);
-  for (const name of [...chunks, COMMAND]) renameSync(join(STAGING, name), join("dist", name));
+  cpSync(SCHEMA, join(STAGING, SCHEMA));
+  const chunks: string[] = readdirSync(STAGING).filter(
+    (name: string): boolean => !ENTRIES.includes(name),
+  );
+  for (const name of [...chunks, ...ENTRIES]) renameSync(join(STAGING, name), join("dist", name));
   rmSync(STAGING, { recursive: true });
   for (const name of readdirSync("dist")) {
     const written: number = statSync(join("dist", name), { throwIfNoEntry: false })?.mtimeMs ?? 0;
@@ -23,7 +27,7 @@ async function publish(): Promise<void> {
 }
 
 export default defineConfig({
-  entry: ["src/polybgp.ts"],
+  entry: ["src/polybgp.ts", "src/config-reader.ts"],
   outDir: STAGING,
   format: "esm",
   target: "node20",

@@ -1,4 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { bgp1 } from "@polybgp/bgp1";
+import { bgp2 } from "@polybgp/bgp2";
+import { bgp3 } from "@polybgp/bgp3";
+import { bgp4 } from "@polybgp/bgp4";
 import type { Protocol } from "@polybgp/core";
 import type { Delivery, LocalRoute } from "@polybgp/rib";
 import {
@@ -8,7 +12,6 @@ import {
   type SpeakerConfiguration,
 } from "@polybgp/speaker";
 import { Failure } from "../failure.js";
-import { PROTOCOLS } from "../protocols.js";
 
 // Any other loopback address needs root on a Mac.
 const LOOPBACK: string = "127.0.0.1";
@@ -20,6 +23,8 @@ const DUAL_STACK: Partial<PeerOptions> = { families: ["ipv4", "ipv6"], nextHopIp
 /** One peer of the demo. */
 interface Role {
   readonly name: string;
+  /** Its speaker is handed these, and knows no other. */
+  readonly protocols: readonly Protocol[];
   readonly routes: readonly LocalRoute[];
   /** What both ends of its link are set to. */
   readonly link?: Partial<PeerOptions>;
@@ -27,16 +32,22 @@ interface Role {
   readonly bridge?: Partial<PeerOptions>;
 }
 
-/** In the order of `PROTOCOLS`. */
 const ROLES: readonly Role[] = [
-  { name: "one", routes: [{ prefix: "10.0.0.0/8" }] },
-  { name: "two", routes: [{ prefix: "172.16.0.0/16" }] },
-  { name: "three", routes: [{ prefix: "192.168.3.0/24" }], bridge: { split: ["192.168.0.0/16"] } },
+  { name: "one", protocols: [bgp1], routes: [{ prefix: "10.0.0.0/8" }] },
+  { name: "two", protocols: [bgp2], routes: [{ prefix: "172.16.0.0/16" }] },
+  {
+    name: "three",
+    // With a choice of versions it waits for our OPEN, so the demo has a refusal to show.
+    protocols: [bgp3, bgp2],
+    routes: [{ prefix: "192.168.3.0/24" }],
+    bridge: { split: ["192.168.0.0/16"] },
+  },
   {
     name: "four",
+    protocols: [bgp4],
     link: DUAL_STACK,
     routes: [
-      { prefix: "192.168.4.0/24", asPath: [65004, 64500], communities: ["65004:1"] },
+      { prefix: "192.168.4.0/24", asPath: [64500, 64500], communities: ["65004:1"] },
       { prefix: "192.168.5.0/24", asPath: [4200000000] },
       { prefix: "192.168.8.0/22" },
       { prefix: "172.20.1.0/24" },
@@ -53,10 +64,9 @@ export const PREFIXES: readonly string[] = ROLES.flatMap((role: Role): string[] 
 /** The route whose translations are shown. */
 export const SHOWN_PREFIX: string = "192.168.4.0/24";
 
-/** A speaker that is handed one version, and knows no other. */
+/** A peer with its speaker. */
 export interface DemoPeer extends Role {
   readonly as: number;
-  readonly protocol: Protocol;
   readonly speaker: Speaker;
 }
 
@@ -64,16 +74,15 @@ export interface DemoPeer extends Role {
 export function createPeers(): DemoPeer[] {
   return ROLES.map((role: Role, index: number): DemoPeer => {
     const as: number = BRIDGE_AS + index + 1;
-    const protocol: Protocol = PROTOCOLS[index];
     const speaker: Speaker = new Speaker({
       as,
       routerId: `10.255.0.${index + 1}`,
-      protocols: [protocol],
+      protocols: role.protocols,
       listen: [`${LOOPBACK}:0`],
       routes: role.routes,
       peers: [{ ...OPEN, ...role.link, address: LOOPBACK, as: BRIDGE_AS, passive: true }],
     });
-    return { ...role, as, protocol, speaker };
+    return { ...role, as, speaker };
   });
 }
 

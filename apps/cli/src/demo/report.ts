@@ -6,6 +6,8 @@ import { type DemoPeer, PREFIXES } from "./network.js";
 export interface PeerSummary {
   readonly name: string;
   readonly as: number;
+  /** The versions that it has, highest first. */
+  readonly speaks: readonly number[];
   readonly version: number | undefined;
   readonly edition: string | undefined;
   readonly negotiation: readonly string[];
@@ -30,7 +32,7 @@ async function summarize(bridge: Speaker, { name, speaker }: DemoPeer): Promise<
   const routes: TableRoute[] = [];
   for await (const route of speaker.routes()) if (route.source === "peer") routes.push(route);
   const negotiation: string[] = history.map((entry: HistoryEntry): string => entry.message);
-  return { name, as, version, edition, negotiation, routes };
+  return { name, as, speaks: speaker.peers()[0].versions, version, edition, negotiation, routes };
 }
 
 /** Reads the outcome from the running speakers, once they have settled. */

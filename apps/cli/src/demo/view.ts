@@ -20,9 +20,13 @@ function held(peer: PeerSummary, prefix: string): TableRoute | undefined {
 }
 
 function negotiationRows(peer: PeerSummary): Cell[][] {
-  const heads: Cell[] = [{ text: peer.name, style: "cyan" }, `AS ${peer.as}`];
+  const heads: Cell[] = [
+    { text: peer.name, style: "cyan" },
+    String(peer.as),
+    peer.speaks.map(versionName).join(", "),
+  ];
   return peer.negotiation.map((text: string, index: number): Cell[] => [
-    ...(index === 0 ? heads : ["", ""]),
+    ...(index === 0 ? heads : ["", "", ""]),
     { text, style: index === peer.negotiation.length - 1 ? "green" : undefined },
   ]);
 }
@@ -75,10 +79,16 @@ export function demoLines(report: DemoReport): string[] {
     ...peers.map((peer: PeerSummary): Cell => fateCell(summary, peer)),
   ]);
   return [
-    "A bridge that speaks every version of BGP has dialled four peers that speak one each,",
+    "A bridge that speaks every version of BGP has dialled four peers, one for each version,",
     "over TCP on 127.0.0.1. All that follows is read from the five running speakers.",
     "",
-    ...section("How each version was settled", tableLines([], peers.flatMap(negotiationRows))),
+    ...section(
+      "How each version was settled",
+      tableLines(
+        ["PEER", "AS", "SPEAKS", "AS THE BRIDGE TELLS IT"],
+        peers.flatMap(negotiationRows),
+      ),
+    ),
     ...section("Which routes each peer got", [
       ...tableLines(["ROUTE", ...peers.map(label)], fates),
       "",

@@ -21,7 +21,8 @@ export async function startDaemon(config = {}, options = {}) {
     ended = true;
   });
   await eventually(() => {
-    if (!ended && !running.stderr.includes('"msg":"ready"')) throw new Error(running.stderr);
+    if (!ended && !/"msg":"ready"| ready pid=/.test(running.stderr))
+      throw new Error(running.stderr);
   });
   if (ended) throw new Error(`the daemon did not start: ${running.stderr}`);
 
