@@ -12,7 +12,7 @@ import {
 import { printResult } from "../../output/print.js";
 import { paint, type Style } from "../../output/style.js";
 import { type Cell, tableLines } from "../../output/table.js";
-import { pageWidth, paragraph, sections, wrapRow } from "../decode/layout.js";
+import { pageWidth, paragraph, sections, type TextCell, wrapRow } from "../decode/layout.js";
 import { optionsOf, type VersionFlags } from "./choices.js";
 
 export interface FsmFlags extends VersionFlags {
@@ -69,7 +69,7 @@ function responseLines({ machines, rows }: MachineComparison, all: boolean): str
   const cells: Cell[][] = shown.flatMap((row: ResponseRow, index: number): Cell[][] => {
     const { state, stimuli, responses, differs } = row;
     const texts: string[] = responses.map((response: MachineResponse | null): string =>
-      response ? describeResponse(response, state) : "-",
+      response ? describeResponse(response, state).replace("→ ", "→") : "-",
     );
     // What stands out is whatever the newest version does otherwise.
     const styleOf = (column: number): Style | undefined => {
@@ -80,13 +80,12 @@ function responseLines({ machines, rows }: MachineComparison, all: boolean): str
       shown[index - 1]?.state === state
         ? []
         : [[], ...wrapRow([`In ${state}`, ...names], widthOf, (): Style => "bold")];
-    const [top, ...rest]: Cell[][] = wrapRow([stimuli.join(", "), ...texts], widthOf, styleOf);
-    const marked = (mark: string, line: Cell[]): Cell[] => [mark, ...line];
-    return [
-      ...heading.map((line: Cell[]): Cell[] => marked("", line)),
-      marked(differs ? "*" : "=", top),
-      ...rest.map((line: Cell[]): Cell[] => marked("", line)),
-    ];
+    const lines: TextCell[][] = wrapRow([stimuli.join(", "), ...texts], widthOf, styleOf);
+    const marked = ([stimulus, ...rest]: TextCell[], at: number): Cell[] => {
+      const mark: string = at > 0 ? " " : differs ? "*" : "=";
+      return [{ ...stimulus, text: `${mark} ${stimulus.text}` }, ...rest];
+    };
+    return [...heading, ...lines.map(marked)];
   });
   return tableLines([], cells).slice(1);
 }

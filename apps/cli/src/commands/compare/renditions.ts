@@ -48,12 +48,14 @@ function verdictLines(renditions: readonly Rendition[]): string[] {
     Math.max(...renditions.map(({ name }: Rendition): number => name.length)) + 2;
   const under: string = " ".repeat(width);
   return renditions.flatMap(
-    ({ name, message, losses, withheld, absence = "" }: Rendition): string[] => {
+    ({ name, message, losses, withheld, absence = "" }: Rendition, at: number): string[] => {
       const lead: string = name.padEnd(width);
       if (withheld) {
+        // Versions that share a reason share its words, under the last of them.
+        const isLast: boolean = renditions[at + 1]?.withheld?.reason !== withheld.reason;
         return [
           ...paragraph(lead, `withheld: ${withheld.reason}`, "red"),
-          ...paragraph(under, `${withheld.why} ${withheld.remedy}`),
+          ...(isLast ? paragraph(under, `${withheld.why} ${withheld.remedy}`) : []),
         ];
       }
       if (!message) return paragraph(lead, absence, "red");

@@ -1,4 +1,4 @@
-import { createReadStream } from "node:fs";
+import { createReadStream, existsSync, statSync } from "node:fs";
 import { ValueError } from "@polybgp/core";
 import { causeOf, Failure } from "../../failure.js";
 import { note } from "../../output/print.js";
@@ -21,15 +21,19 @@ export async function* chunksOf(path: string): AsyncGenerator<Uint8Array> {
   }
 }
 
+function checkSize(path: string, size: number): void {
+  if (size <= MAX_INPUT) return;
+  throw new Failure(`${nameOf(path)} is larger than 500 MiB; filter it or split it first`);
+}
+
 /** Reads a whole file and parses it. What is wrong with it is told under its name. */
 export async function parseFile<T>(path: string, parse: (octets: Uint8Array) => T): Promise<T> {
+  if (path !== "-" && existsSync(path)) checkSize(path, statSync(path).size);
   const chunks: Uint8Array[] = [];
   let size: number = 0;
   for await (const chunk of chunksOf(path)) {
     size += chunk.length;
-    if (size > MAX_INPUT) {
-      throw new Failure(`${nameOf(path)} is larger than 500 MiB; filter it or split it first`);
-    }
+    checkSize(path, size);
     chunks.push(chunk);
   }
   const { buffer, byteOffset } = Buffer.concat(chunks.splice(0));

@@ -1,6 +1,11 @@
 import { escapeText } from "../../output/escape.js";
 import { paint, type Style } from "../../output/style.js";
-import type { Cell } from "../../output/table.js";
+
+/** A table's cell that holds text. */
+export interface TextCell {
+  readonly text: string;
+  readonly style?: Style;
+}
 
 /** The columns to fill: the terminal's, within what reads well. */
 export function pageWidth(): number {
@@ -27,14 +32,14 @@ export function wrapRow(
   texts: readonly string[],
   widthOf: (column: number) => number,
   styleOf: (column: number) => Style | undefined = (): undefined => undefined,
-): Cell[][] {
+): TextCell[][] {
   const columns: string[][] = texts.map((text: string, at: number): string[] =>
     wrap(text, widthOf(at)),
   );
   const height: number = Math.max(...columns.map(({ length }: string[]): number => length));
-  return Array.from({ length: height }, (_: unknown, row: number): Cell[] =>
+  return Array.from({ length: height }, (_: unknown, row: number): TextCell[] =>
     columns.map(
-      (lines: string[], at: number): Cell => ({ text: lines[row] ?? "", style: styleOf(at) }),
+      (lines: string[], at: number): TextCell => ({ text: lines[row] ?? "", style: styleOf(at) }),
     ),
   );
 }
