@@ -37,7 +37,9 @@ export function concat(...parts: Uint8Array[]): Uint8Array {
 
 /** Whether two runs of octets are the same. */
 export function sameOctets(a: Uint8Array, b: Uint8Array): boolean {
-  return a.length === b.length && a.every((octet: number, at: number): boolean => octet === b[at]);
+  if (a.length !== b.length) return false;
+  for (let at: number = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
+  return true;
 }
 
 /** Lower-case hex with no separators. */
