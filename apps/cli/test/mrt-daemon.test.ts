@@ -210,7 +210,9 @@ describe("mrt save", () => {
     ]);
   });
 
-  test("a real table comes out as it went in, by bgpdump's reading of both", async (context) => {
+  test("a real table comes out as it went in, by bgpdump's reading of both", {
+    timeout: 180_000,
+  }, async (context) => {
     const bgpdump = needProgram(context, "bgpdump");
     const original = needData(context, "mrt/bview.20020722.2337.gz");
     const routesOf = (file, peer) =>
