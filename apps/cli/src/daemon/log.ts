@@ -26,7 +26,7 @@ export interface LogOptions {
 function asText(line: string): string {
   const { time, level, msg, peer, event: _, ...others } = JSON.parse(line);
   const fields: string[] = Object.entries(others).map(
-    ([name, value]: [string, unknown]): string => `${name}=${value}`,
+    ([name, value]: [string, unknown]): string => `${name}=${String(value) || "none"}`,
   );
   const words: string[] = [
     paint("dim", new Date(time).toTimeString().slice(0, 8), process.stderr),

@@ -7,6 +7,8 @@ import { counted, versionName, WITHHELD } from "../views/words.js";
 import { SHOWN_PREFIX } from "./network.js";
 import type { DemoReport, PeerSummary, RouteSummary } from "./report.js";
 
+const STEPS_WIDTH: number = 44;
+
 function section(title: string, lines: readonly string[]): string[] {
   return [paint("bold", title), "", ...indent(lines), ""];
 }
@@ -19,16 +21,28 @@ function held(peer: PeerSummary, prefix: string): TableRoute | undefined {
   return peer.routes.find((route: TableRoute): boolean => route.prefix === prefix);
 }
 
+/** The steps that led to a version, several to a line. The outcome has a column of its own. */
+function stepLines(history: readonly string[]): string[] {
+  const lines: string[] = [];
+  for (const step of history) {
+    if (/^(down from|established)/.test(step)) continue;
+    const fits: boolean = lines.length > 0 && `${lines.at(-1)}; ${step}`.length <= STEPS_WIDTH;
+    lines.push(fits ? `${lines.pop()}; ${step}` : step);
+  }
+  return lines;
+}
+
 function negotiationRows(peer: PeerSummary): Cell[][] {
-  const heads: Cell[] = [
-    { text: peer.name, style: "cyan" },
-    String(peer.as),
-    peer.speaks.map(versionName).join(", "),
+  const [first, ...others]: string[] = stepLines(peer.negotiation);
+  const speaks: string = peer.speaks.map(versionName).join(", ");
+  const settled: Cell = {
+    text: `${versionName(peer.version ?? 0)} (${peer.edition})`,
+    style: "green",
+  };
+  return [
+    [peer.name, String(peer.as), speaks, settled, first],
+    ...others.map((line: string): Cell[] => ["", "", "", "", line]),
   ];
-  return peer.negotiation.map((text: string, index: number): Cell[] => [
-    ...(index === 0 ? heads : ["", "", ""]),
-    { text, style: index === peer.negotiation.length - 1 ? "green" : undefined },
-  ]);
 }
 
 /** What a peer's own table has of a route; and where it has nothing, the bridge's reason. */
@@ -85,7 +99,7 @@ export function demoLines(report: DemoReport): string[] {
     ...section(
       "How each version was settled",
       tableLines(
-        ["PEER", "AS", "SPEAKS", "AS THE BRIDGE TELLS IT"],
+        ["PEER", "AS", "SPEAKS", "SETTLED ON", "AS THE BRIDGE TELLS IT"],
         peers.flatMap(negotiationRows),
       ),
     ),
@@ -95,9 +109,10 @@ export function demoLines(report: DemoReport): string[] {
       "A route that a version cannot say safely is withheld:",
       ...indent(tableLines([], reasonRows(report))),
     ]),
-    ...section(
-      `How ${SHOWN_PREFIX} reads in each table`,
-      tableLines(["TABLE", "AS PATH", "WITH"], translationRows(report)),
-    ),
+    ...section(`How ${SHOWN_PREFIX} reads in each table`, [
+      ...tableLines(["TABLE", "AS PATH", "WITH"], translationRows(report)),
+      "",
+      "Before BGP-4 a repeated AS is a loop, so prepending stays behind. BGP-1 has no attributes.",
+    ]),
   ];
 }

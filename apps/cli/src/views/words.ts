@@ -7,7 +7,7 @@ import { formatCount } from "../output/table.js";
 /** Why a route is withheld. */
 export const WITHHELD: Readonly<Record<WithheldReason, string>> = {
   subnet: "longer than its class; the whole network would claim more than was announced",
-  supernet: "shorter than its class, and not split into networks for this peer",
+  supernet: "shorter than its class, and outside the peer's split list or over its limit",
   "atomic-aggregate": "ATOMIC_AGGREGATE forbids splitting it into networks",
   family: "the peer does not carry its address family",
   "four-octet-as": "the version cannot say a four-octet AS of its path, so a loop could hide",
