@@ -1,10 +1,14 @@
 // Where the daemon meets the kernel's routing table.
 
+import { endianness } from "node:os";
 import type { Resolver } from "@polybgp/rib";
 import type { Speaker } from "@polybgp/speaker";
 import type { KernelSettings } from "../config/schema.js";
-import { Failure } from "../failure.js";
+import { ConfigError } from "../failure.js";
+import { MAIN_TABLE } from "../kernel/messages.js";
 import type { Log } from "./log.js";
+
+const LOCAL_TABLE: number = 255;
 
 /** A routing table that follows a speaker. */
 export interface Forwarding {
@@ -18,10 +22,20 @@ export interface Forwarding {
 
 /** Why `kernel` cannot be set here, if it cannot. */
 export function whyNoForwarding(): string | undefined {
-  return "this build cannot install routes in the kernel; remove the key";
+  if (process.platform !== "linux") return `needs Linux, and this is ${process.platform}`;
+  return endianness() === "LE" ? undefined : "needs a little-endian machine";
 }
 
 /** Opens the table that `kernel` names, and changes nothing in it until `attach`. */
-export async function openForwarding(_settings: KernelSettings, _log: Log): Promise<Forwarding> {
-  throw new Failure(whyNoForwarding());
+export async function openForwarding(
+  { table = MAIN_TABLE }: KernelSettings,
+  log: Log,
+): Promise<Forwarding> {
+  if (table === LOCAL_TABLE) {
+    throw new ConfigError(
+      `kernel.table is ${table}, which holds the host's own addresses; name another`,
+    );
+  }
+  const { Forwarder } = await import("../kernel/forwarder.js");
+  return new Forwarder(table, log);
 }
