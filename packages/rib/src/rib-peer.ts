@@ -5,6 +5,7 @@ import { Recipient } from "./export/recipient.js";
 import { UpdateGroup } from "./export/update-group.js";
 import { CompiledPolicy } from "./policy/policy.js";
 import { Importer } from "./table/importer.js";
+import { lookAhead } from "./table/look-ahead.js";
 import type { RouteTable } from "./table/route-table.js";
 import type { Source } from "./table/sources.js";
 import type { Sweeper } from "./table/sweeper.js";
@@ -57,6 +58,7 @@ export class AttachedPeer implements RibPeer {
 
   receive(changes: readonly RouteChange[]): void {
     if (this.importer.source.down) return;
+    lookAhead(this.parts.table, changes);
     for (const change of changes) this.importer.apply(change);
   }
 

@@ -24,6 +24,7 @@ import type {
   OutgoingRoute,
   PeerPolicy,
   PeerSession,
+  PrefixPaths,
   RibOptions,
   RibPeer,
   RibSize,
@@ -132,7 +133,8 @@ export class Rib {
     worked = this.aggregates.step() || worked;
     worked = dissemination.distribute() || worked;
     worked = dissemination.send() || worked;
-    return dissemination.tidy() || worked;
+    worked = dissemination.tidy() || worked;
+    return this.table.prefixes.tidy() || worked;
   }
 
   /**
@@ -141,6 +143,11 @@ export class Rib {
    */
   routes(query: RouteQuery = {}): Iterable<TableRoute | undefined> {
     return this.tableView.routes(query);
+  }
+
+  /** The eligible paths as octets, for saving a table quickly. Iterates as `routes` does. */
+  paths(): Iterable<PrefixPaths | undefined> {
+    return this.tableView.paths();
   }
 
   /** The routes that a peer holds from us, as it reads them. Iterates as `routes` does. */

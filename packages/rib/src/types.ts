@@ -201,6 +201,17 @@ export interface TableRoute extends Route {
   readonly ineligible?: IneligibleReason;
 }
 
+/** The eligible paths to one prefix, the best first, in the form in which routes travel. */
+export interface PrefixPaths {
+  readonly family: Family;
+  /** As NLRI. */
+  readonly prefix: Uint8Array;
+  /** Their attributes are canonical octets, valid until the table next changes. */
+  readonly paths: readonly (Pick<TableRoute, "from" | "source"> & {
+    readonly attributes: Uint8Array;
+  })[];
+}
+
 /** A route as a peer reads it; or, with `reason`, as it stands in the table. */
 export interface OutgoingRoute extends Route {
   readonly from: string;

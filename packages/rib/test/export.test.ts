@@ -167,6 +167,15 @@ test("peers that are owed the same share one array of octets, in few messages", 
   expect(b.writes.at(-1).length).toBeLessThan(2000 * 4 + 200);
 });
 
+test("BGP-2 and BGP-3 peers share their UPDATEs too", () => {
+  const { attach, settle } = createRib();
+  attach("a", 1).announce(P);
+  const [b, c] = [attach("b", 2, { protocol: bgp2 }), attach("c", 3, { protocol: bgp3 })];
+  settle();
+  expect(b.log).toEqual([`+${P}`]);
+  expect(c.writes[0]).toBe(b.writes[0]);
+});
+
 test("a stalled peer is sent only the last word, and holds nothing that came and went", () => {
   const { rib, attach, settle } = createRib();
   const [a, slow] = [attach("a", 1), attach("slow", 2)];

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { octets } from "../../../test/support/octets.js";
 import { AS, bgp3, createRib, networks } from "./support.js";
 
 const prefixesOf = (routes) => routes.map(({ prefix }) => prefix);
@@ -43,6 +44,16 @@ test("a listing survives changes, and holds every route that stayed", () => {
     a.announce(networks(10_000, 70_000));
   }
   expect(seen).toEqual(networks(10_000));
+});
+
+test("paths gives the eligible routes as octets", () => {
+  const { rib, attach } = createRib();
+  attach("a", 1).announce(["11.0.0.0/8", "12.0.0.0/8"], { asPath: [1, AS] });
+  attach("b", 2).announce("11.0.0.0/8");
+  const attributes = octets("40010100", "400206 0201 00000002", "400304 0a000003");
+  expect([...rib.paths()].filter(Boolean)).toEqual([
+    { family: "ipv4", prefix: octets("08 0b"), paths: [{ from: "b", source: "peer", attributes }] },
+  ]);
 });
 
 test("explain says what each peer reads and loses, and whether it has been told", () => {

@@ -73,11 +73,12 @@ export function mergeAs4Path(path: AsPath, as4Path: AsPath): AsPath {
 
 /** A path as routers print it: `701 3356 {64500,64501}`. */
 export function formatAsPath(path: AsPath): string {
-  return path
-    .map((hop: number | readonly number[]): string =>
-      typeof hop === "number" ? String(hop) : `{${hop.join(",")}}`,
-    )
-    .join(" ");
+  let text: string = "";
+  for (const hop of path) {
+    if (text !== "") text += " ";
+    text += typeof hop === "number" ? hop : `{${hop.join(",")}}`;
+  }
+  return text;
 }
 
 /** An AS number as two octets can say it. */

@@ -13,8 +13,10 @@ const MAX_OCTETS: number = 1 << 18;
 const DEFERRED: number = 0xff;
 
 function outcomeOf(reason: string): number {
-  const index: number = (WITHHELD_REASONS as readonly string[]).indexOf(reason);
-  return index < 0 ? Mark.NOTHING : Mark.WITHHELD + index;
+  for (let index: number = 0; index < WITHHELD_REASONS.length; index++) {
+    if (WITHHELD_REASONS[index] === reason) return Mark.WITHHELD + index;
+  }
+  return Mark.NOTHING;
 }
 
 /** The UPDATEs for what one block owes a peer, built once for all peers that are owed the same. */

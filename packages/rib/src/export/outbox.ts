@@ -94,9 +94,15 @@ export class Outbox {
   collect(block: number, flag: number, into: Int32Array): number {
     if (this.owedIn(block) === 0) return 0;
     const marks: Uint8Array = this.marksOf(block);
+    const words: Int32Array = new Int32Array(marks.buffer);
+    const owed: number = this.owedIn(block);
     let count: number = 0;
-    for (let at: number = 0; at < BLOCK_SIZE; at++) {
-      if (marks[at] & flag) into[count++] = block * BLOCK_SIZE + at;
+    // Four marks at a time, since mostly few are set.
+    for (let word: number = 0; word < words.length && count < owed; word++) {
+      if ((words[word] & (flag * 0x01010101)) === 0) continue;
+      for (let at: number = word * 4; at < word * 4 + 4; at++) {
+        if (marks[at] & flag) into[count++] = block * BLOCK_SIZE + at;
+      }
     }
     return count;
   }

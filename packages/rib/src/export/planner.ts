@@ -28,7 +28,7 @@ export type Plan = Bundle | WithheldReason | FilteredReason | "split" | "no-rout
 interface Offer {
   readonly source: Source;
   readonly draft: Draft;
-  readonly filtered: FilteredReason | undefined;
+
   /** The offer of the same set from another source. */
   readonly sibling: Offer | undefined;
   bundle: Bundle | undefined;
@@ -49,6 +49,7 @@ export class Planner {
   private readonly key: PrefixKey = new PrefixKey();
   private readonly offers: Map<number, Offer> = new Map();
   private lastOffer: Offer | undefined;
+  private lastSource: Source | undefined;
   private readonly defaultSets: Partial<Record<Family, number>> = {};
 
   constructor(table: RouteTable, aggregates: Aggregates, local: Source) {
@@ -64,6 +65,7 @@ export class Planner {
     this.keptNextHops.clear();
     this.offers.clear();
     this.lastOffer = undefined;
+    this.lastSource = undefined;
   }
 
   plan(recipient: Recipient, prefix: number): Plan {
@@ -104,10 +106,18 @@ export class Planner {
     const { table, key } = this;
     const { group } = recipient;
     const set: number = table.paths.verdict(path);
-    const offer: Offer = this.offer(recipient, set, table.paths.source(path));
-    if (offer.source === recipient.source) return "source";
-    if (offer.filtered) return offer.filtered;
+    const source: Source = table.paths.source(path);
+    if (source !== this.lastSource) this.sources.add(source);
+    this.lastSource = source;
+    if (source === recipient.source) return "source";
+    const filtered: FilteredReason | undefined = group.filter(set, source);
+    if (filtered) return filtered;
     if (this.aggregates.suppresses(key)) return "summary-only";
+    const { family, address, length } = key;
+    const refusal: WithheldReason | undefined = group.writer.refuse(family, address, length);
+    // Most of a full table ends here for a classful peer, before anything is allocated.
+    if (refusal && group.policy.acceptsAll && !group.splitter) return refusal;
+    const offer: Offer = this.offer(set, source);
     let draft: Draft | undefined;
     try {
       draft = group.policy.run(offer.draft, key);
@@ -116,8 +126,6 @@ export class Planner {
       throw error;
     }
     if (!draft) return "policy";
-    const { family, address, length } = key;
-    const refusal: WithheldReason | undefined = group.writer.refuse(family, address, length);
     if (refusal) {
       if (!group.splitter?.networksOf(key)) return refusal;
       // RFC 4271 §5.1.6.
@@ -131,7 +139,7 @@ export class Planner {
     return offer.bundle;
   }
 
-  private offer({ group }: Recipient, set: number, source: Source): Offer {
+  private offer(set: number, source: Source): Offer {
     // Neighbouring ids mostly came in one UPDATE.
     if (this.lastOffer?.draft.set === set && this.lastOffer.source === source)
       return this.lastOffer;
@@ -140,9 +148,8 @@ export class Planner {
     while (offer && offer.source !== source) offer = offer.sibling;
     if (!offer) {
       const draft: Draft = new Draft(this.table.sets, set);
-      offer = { source, draft, filtered: group.filter(set, source), sibling, bundle: undefined };
+      offer = { source, draft, sibling, bundle: undefined };
       this.offers.set(set, offer);
-      if (source !== this.lastOffer?.source) this.sources.add(source);
     }
     this.lastOffer = offer;
     return offer;

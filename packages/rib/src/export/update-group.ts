@@ -11,7 +11,7 @@ import { Splitter } from "./splitter.js";
 function groupKey(session: PeerSession, policy: PeerPolicy, localAs: number): string {
   return JSON.stringify([
     session.writer.key,
-    session.writer.rules,
+    { ...session.writer.rules, thirdPartyNextHop: undefined },
     session.as === localAs,
     session.families,
     session.localAddresses,

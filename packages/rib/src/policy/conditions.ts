@@ -45,7 +45,7 @@ function communityTest(texts: readonly string[]): Test {
 function pathTest(expression: string): Test {
   let pattern: RegExp;
   try {
-    pattern = new RegExp(expression.replaceAll("_", "(?:^|$|[ ,{}]+)"));
+    pattern = new RegExp(expression.replaceAll("_", "(?:[ ,{}]+|^|$)"));
   } catch {
     throw new ValueError(`${JSON.stringify(expression)} is not a regular expression`);
   }

@@ -7,6 +7,9 @@ import { compileChanges, nextHopsOf, type PolicyContext } from "./changes.js";
 import { attributeTests, pathTextOf, type Subject, type Test } from "./conditions.js";
 import { PrefixRanges } from "./prefix-ranges.js";
 
+/** The most rules with prefix ranges whose results fit one small integer. */
+const MAX_SIGNATURE: number = 30;
+
 class CompiledRule {
   readonly index: number;
   readonly rule: Rule;
@@ -42,6 +45,9 @@ export class Draft implements Subject {
   /** Whether a rule chose the MED or the next hop, which export then leaves alone. */
   hasChosenMed: boolean = false;
   hasChosenNextHop: boolean = false;
+  /** Which ranges the last prefix with these attributes lay in, and what the policy made of it. */
+  lastSignature: number = -1;
+  lastResult: Draft | undefined;
   private readonly sets: AttributeSets;
   private knownOctets: Uint8Array | undefined;
   private knownPathText: string | undefined;
@@ -89,7 +95,9 @@ export class Draft implements Subject {
 
 /** A policy that is ready to run. */
 export class CompiledPolicy {
+  readonly acceptsAll: boolean;
   readonly rejectsAll: boolean;
+  private readonly ranges: readonly PrefixRanges[];
   private readonly rules: readonly CompiledRule[];
 
   /** Throws a `ValueError`. */
@@ -98,11 +106,28 @@ export class CompiledPolicy {
     this.rules = rules.map(
       (rule: Rule, index: number): CompiledRule => new CompiledRule(rule, index, context),
     );
+    this.ranges = this.rules.flatMap(({ ranges }: CompiledRule): PrefixRanges[] =>
+      ranges ? [ranges] : [],
+    );
+    this.acceptsAll = policy === "accept";
     this.rejectsAll = !rules.some(({ action }: Rule): boolean => action === "accept");
   }
 
   /** The attributes with which a route is accepted. Throws a `ValueError` if they outgrow BGP. */
   run(start: Draft, prefix: PrefixKey): Draft | undefined {
+    if (this.acceptsAll) return start;
+    if (this.ranges.length > MAX_SIGNATURE) return this.walk(start, prefix);
+    // Prefixes that lie in the same ranges take the same way through the rules.
+    let signature: number = 0;
+    for (const ranges of this.ranges) signature = signature * 2 + Number(ranges.includes(prefix));
+    if (signature !== start.lastSignature) {
+      start.lastResult = this.walk(start, prefix);
+      start.lastSignature = signature;
+    }
+    return start.lastResult;
+  }
+
+  private walk(start: Draft, prefix: PrefixKey): Draft | undefined {
     let draft: Draft = start;
     for (const rule of this.rules) {
       if (rule.ranges && !rule.ranges.includes(prefix)) continue;

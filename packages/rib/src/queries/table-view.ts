@@ -1,4 +1,5 @@
-import { decodeAttributes, type PathAttributes } from "@polybgp/core";
+import { decodeAttributes, OctetWriter, type PathAttributes } from "@polybgp/core";
+import { PrefixKey } from "../store/prefix-key.js";
 import { NONE } from "../store/records.js";
 import type { RouteTable } from "../table/route-table.js";
 import type {
@@ -6,6 +7,7 @@ import type {
   DecisionStep,
   Explanation,
   IneligibleReason,
+  PrefixPaths,
   RouteQuery,
   TableRoute,
 } from "../types.js";
@@ -46,6 +48,28 @@ export class TableView {
     for (const prefix of search(table.prefixes, target, wanted)) {
       if (prefix === undefined) yield undefined;
       else yield* pathsTo(prefix).map((path: number): TableRoute => this.route(prefix, path));
+    }
+  }
+
+  *paths(): Generator<PrefixPaths | undefined> {
+    const { table } = this;
+    const key: PrefixKey = new PrefixKey();
+    const out: OctetWriter = new OctetWriter();
+    const inUse = (prefix: number): boolean => table.best(prefix) !== NONE;
+    const octetsOf = (path: number): PrefixPaths["paths"][number] => {
+      const { name, kind } = table.paths.source(path);
+      return { from: name, source: kind, attributes: table.sets.octets(table.paths.verdict(path)) };
+    };
+    for (const prefix of search(table.prefixes, undefined, inUse)) {
+      const eligible: number[] = prefix
+        ? table.pathsTo(prefix).filter(table.isEligible, table)
+        : [];
+      if (prefix && eligible.length > 0) {
+        table.prefixes.load(prefix, key).write(out);
+        yield { family: key.family, prefix: out.take(), paths: eligible.map(octetsOf) };
+      } else {
+        yield undefined;
+      }
     }
   }
 

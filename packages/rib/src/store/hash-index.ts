@@ -31,6 +31,13 @@ export class HashIndex {
     return this.next(hash);
   }
 
+  /** The id in the first slot that a hash would try, if it has that hash. It does not branch. */
+  guess(hash: number): number {
+    const slots: Int32Array = this.shards[hash >>> (32 - SHARD_BITS)];
+    const at: number = (hash << 1) & (slots.length - 1);
+    return slots[at + 1] * Number(slots[at] === hash);
+  }
+
   /** The next id under the hash that `first` was given. */
   next(hash: number): number {
     const slots: Int32Array = this.shards[hash >>> (32 - SHARD_BITS)];

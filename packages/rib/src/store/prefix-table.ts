@@ -1,4 +1,5 @@
 import { HashIndex } from "./hash-index.js";
+import { IdQueue } from "./id-queue.js";
 import { PrefixKey } from "./prefix-key.js";
 import { NONE, Records } from "./records.js";
 
@@ -11,7 +12,10 @@ const FIRST_PATH = 2;
 const IN_USE = 0x100;
 const IPV6 = 0x200;
 const IDENTITY = 0x3ff;
+const LISTED = 0x8000;
 const ONE_HOLD = 0x10000;
+
+const TIDY_STEP: number = 4096;
 
 /** What the route table notes about a prefix. */
 export const PrefixFlag = {
@@ -33,6 +37,10 @@ export class PrefixTable {
   private readonly wide: Records = new Records(4);
   private readonly index: HashIndex = new HashIndex();
   private readonly scratch: PrefixKey = new PrefixKey();
+  private readonly unused: IdQueue = new IdQueue();
+  private readonly ids: Int32Array = new Int32Array(TIDY_STEP);
+  /** The last place takes what is fetched ahead, which the compiler would otherwise leave out. */
+  private readonly hashes: Int32Array = new Int32Array(TIDY_STEP + 1);
 
   get size(): number {
     return this.records.size;
@@ -48,6 +56,11 @@ export class PrefixTable {
     let id: number = this.index.first(hash);
     while (id !== NONE && !this.is(id, key)) id = this.index.next(hash);
     return id;
+  }
+
+  /** Most often the id of the prefix with this hash; else `NONE` or another's. */
+  guess(hash: number): number {
+    return this.index.guess(hash);
   }
 
   intern(key: PrefixKey): number {
@@ -102,13 +115,36 @@ export class PrefixTable {
     if (this.records.add(id, STATUS, -ONE_HOLD) >>> 16 === 0) this.collect(id);
   }
 
-  /** Frees the id if nothing needs it. */
+  /** Lists the id for `tidy` if nothing needs it. */
   collect(id: number): void {
-    const status: number = this.records.get(id, STATUS);
-    if ((status & ~IDENTITY) !== 0 || this.firstPath(id) !== NONE) return;
-    this.index.remove(this.load(id, this.scratch).hash(), id);
-    if (status & IPV6) this.wide.release(this.records.get(id, ADDRESS));
-    this.records.release(id);
+    if (!this.isUnused(id)) return;
+    this.flag(id, LISTED, true);
+    this.unused.push(id);
+  }
+
+  /** Frees some of the listed ids together, so that their slots are fetched side by side. */
+  tidy(): boolean {
+    const { ids, hashes } = this;
+    let count: number = 0;
+    for (let left: number = Math.min(this.unused.size, TIDY_STEP); left > 0; left--) {
+      const id: number = this.unused.shift();
+      this.flag(id, LISTED, false);
+      if (!this.isUnused(id)) continue;
+      hashes[count] = this.load(id, this.scratch).hash();
+      ids[count++] = id;
+    }
+    for (let at: number = 0; at < count; at++) hashes[TIDY_STEP] |= this.guess(hashes[at]);
+    for (let at: number = 0; at < count; at++) {
+      const id: number = ids[at];
+      this.index.remove(hashes[at], id);
+      if (this.has(id, IPV6)) this.wide.release(this.records.get(id, ADDRESS));
+      this.records.release(id);
+    }
+    return this.unused.size > 0;
+  }
+
+  private isUnused(id: number): boolean {
+    return (this.records.get(id, STATUS) & ~IDENTITY) === 0 && this.firstPath(id) === NONE;
   }
 
   private is(id: number, key: PrefixKey): boolean {
