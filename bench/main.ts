@@ -7,6 +7,7 @@ import { Namespace } from "../test/support/namespaces.js";
 import type { Settings } from "./measure.js";
 import { DAEMON, feeder, type Identity, listener, MOST_PEERS, SENTINEL } from "./rig/addresses.js";
 import { churn, stalls } from "./suites/health.js";
+import { mrt } from "./suites/mrt-dump.js";
 import { growth, variations } from "./suites/variations.js";
 import { converge, ipv6, peers, real } from "./suites/versus.js";
 
@@ -19,6 +20,7 @@ const SUITES: Readonly<Record<string, (settings: Settings) => Promise<void>>> = 
   growth,
   stalls,
   churn,
+  mrt,
 };
 
 /** Makes the two namespaces, and runs this program again in the rig's. */

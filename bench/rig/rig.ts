@@ -5,7 +5,7 @@ import { feeder, listener, SENTINEL } from "./addresses.js";
 import { Ledger } from "./ledger.js";
 import { Peer } from "./peer.js";
 
-const GIVE_UP_MS: number = 300_000;
+const GIVE_UP_MS: number = 120_000;
 
 /** One load to put on a daemon. */
 export interface Scenario {

@@ -1,9 +1,13 @@
 import { createReadStream } from "node:fs";
-import { decodeAttributes, type PathAttributes } from "@polybgp/core";
+import { type AsPath, decodeAttributes, type PathAttributes } from "@polybgp/core";
 import { readRoutes } from "@polybgp/mrt";
 import { DAEMON, feeder } from "../rig/addresses.js";
 import { PrefixIndex } from "./prefix-index.js";
 import { type Expectation, expectation, Feed, fingerprintOf, type Table } from "./table.js";
+
+function tidy(hop: AsPath[number]): AsPath[number] {
+  return typeof hop === "number" ? hop : [...Uint32Array.from(new Set(hop)).sort()];
+}
 
 function isPassedOn({ asPath, communities = [] }: PathAttributes): boolean {
   const restricted: boolean = communities.some((text: string): boolean => text.startsWith("no-"));
@@ -21,7 +25,12 @@ export async function recordedTable(file: string): Promise<Table> {
       let fingerprint: number = 0;
       if (attributes) {
         const { localPref, originatorId, clusterList, ...kept } = decodeAttributes(attributes);
-        const relayed: PathAttributes = { ...kept, asPath: [feed.from.as, ...kept.asPath] };
+        // Some daemons sort sets and drop repeats, so that is done for them all beforehand.
+        const relayed: PathAttributes = {
+          ...kept,
+          asPath: [feed.from.as, ...kept.asPath.map(tidy)],
+          communities: [...new Set(kept.communities)],
+        };
         feed.announce(relayed, prefixes);
         if (isPassedOn(relayed)) fingerprint = fingerprintOf(relayed);
       } else {
