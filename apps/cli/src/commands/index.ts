@@ -11,6 +11,7 @@ import { registerOperate } from "./operate.js";
 import { registerProbe } from "./probe.js";
 import { registerRun } from "./run.js";
 import { registerShow } from "./show.js";
+import { registerWeb } from "./web.js";
 
 /**
  * Every command, in the order of `--help`. A registration file imports next to nothing: its action
@@ -30,4 +31,5 @@ export const COMMANDS: readonly ((program: Command) => void)[] = [
   registerEncode,
   registerCompare,
   registerMrt,
+  registerWeb,
 ];
