@@ -1,3 +1,6 @@
+import "./shell/base.css";
+import "./controls/controls.css";
 import { render } from "preact";
+import { App } from "./shell/app.js";
 
-render(<h1>polybgp</h1>, document.body);
+render(<App />, document.body);

@@ -1,0 +1,145 @@
+import type { JSX, TargetedEvent } from "preact";
+
+/** A value, and the words for it. */
+export type Option = readonly [value: string, label: string];
+
+interface InputProps<T> {
+  readonly label: string;
+  readonly value: T;
+  readonly onChange: (value: T) => void;
+}
+
+interface TextProps extends InputProps<string> {
+  readonly placeholder?: string;
+  readonly invalid?: boolean;
+  readonly size?: "narrow" | "wide";
+}
+
+interface OptionsProps<T> extends InputProps<T> {
+  readonly options: readonly Option[];
+}
+
+/** Options that are shown as they are written. */
+export function plainOptions(values: readonly string[]): Option[] {
+  return values.map((value: string): Option => [value, value]);
+}
+
+/** One line of text. */
+export function TextInput({
+  label,
+  value,
+  onChange,
+  placeholder,
+  invalid,
+  size,
+}: TextProps): JSX.Element {
+  return (
+    <label class={`input ${size ?? ""}`}>
+      <span>{label}</span>
+      <input
+        type="text"
+        value={value}
+        placeholder={placeholder}
+        aria-invalid={invalid}
+        autocomplete="off"
+        autocapitalize="off"
+        spellcheck={false}
+        onInput={(event: TargetedEvent<HTMLInputElement>): void =>
+          onChange(event.currentTarget.value)
+        }
+      />
+    </label>
+  );
+}
+
+/** One of some options. */
+export function Select({ label, value, onChange, options }: OptionsProps<string>): JSX.Element {
+  return (
+    <label class="input narrow">
+      <span>{label}</span>
+      <select
+        value={value}
+        aria-label={label}
+        onChange={(event: TargetedEvent<HTMLSelectElement>): void =>
+          onChange(event.currentTarget.value)
+        }
+      >
+        {options.map(
+          ([option, words]: Option): JSX.Element => (
+            <option key={option} value={option}>
+              {words}
+            </option>
+          ),
+        )}
+      </select>
+    </label>
+  );
+}
+
+/** A setting that is `yes` or `no`. */
+export function Switch({ label, value, onChange }: InputProps<string>): JSX.Element {
+  return (
+    <label class="tick">
+      <input
+        type="checkbox"
+        checked={value === "yes"}
+        onChange={(): void => onChange(value === "yes" ? "no" : "yes")}
+      />
+      {label}
+    </label>
+  );
+}
+
+/** Any of some options. */
+export function Checkboxes({
+  label,
+  value,
+  onChange,
+  options,
+}: OptionsProps<readonly string[]>): JSX.Element {
+  const toggle = (toggled: string): void =>
+    onChange(
+      options.flatMap(([option]: Option): string[] =>
+        value.includes(option) !== (option === toggled) ? [option] : [],
+      ),
+    );
+  return (
+    <fieldset>
+      <legend>{label}</legend>
+      {options.map(
+        ([option, words]: Option): JSX.Element => (
+          <label key={option} class="tick">
+            <input
+              type="checkbox"
+              checked={value.includes(option)}
+              onChange={(): void => toggle(option)}
+            />
+            {words}
+          </label>
+        ),
+      )}
+    </fieldset>
+  );
+}
+
+/** One of a few options, all in sight. */
+export function Radios({ label, value, onChange, options }: OptionsProps<string>): JSX.Element {
+  return (
+    <fieldset>
+      <legend>{label}</legend>
+      {options.map(
+        ([option, words]: Option): JSX.Element => (
+          <label key={option} class="tick">
+            <input
+              type="radio"
+              name={label}
+              checked={value === option}
+              onChange={(): void => onChange(option)}
+            />
+            {words}
+          </label>
+        ),
+      )}
+    </fieldset>
+  );
+}

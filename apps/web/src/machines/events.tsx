@@ -1,0 +1,20 @@
+import { describeEvents, type MachineEvent } from "@polybgp/inspect";
+import type { JSX } from "preact";
+
+/** Text that may wrap after an underscore, which RFC 4271's long names of events need. */
+export function wrappable(text: string): JSX.Element[] {
+  return text.split(/(?<=_)/).map(
+    (part: string): JSX.Element => (
+      <>
+        {part}
+        <wbr />
+      </>
+    ),
+  );
+}
+
+/** A few events by name, or many by number. */
+export function Events({ events }: { readonly events: readonly MachineEvent[] }): JSX.Element {
+  const byNumber = (a: MachineEvent, b: MachineEvent): number => a.number - b.number;
+  return <small>{wrappable(describeEvents(events.toSorted(byNumber)))}</small>;
+}
