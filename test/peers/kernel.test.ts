@@ -209,6 +209,29 @@ test("an aggregate is unreachable, and a route that leads to us is left out", as
   await holds(router, []);
 });
 
+test("thousands of routes go in and out, and thousands of refusals are a few lines", async (context) => {
+  const [router] = linked(context);
+  const numbers = Array.from({ length: 3000 }, (_, n) => n);
+  const ipv4 = numbers.map((n) => `10.${n >> 8}.${n & 255}.0/24`);
+  const ipv6 = numbers.map((n) => `fd01:${n}::/32`);
+  const taken = ipv4.slice(0, 2000);
+  router.ip(...taken.map((prefix) => `route add ${prefix} via 198.18.0.9 metric 4096`));
+  const before = routesIn(router);
+  const daemon = await daemonIn(router, { kernel: {} });
+  await daemon.run(["announce", "-", "--next-hop", "198.18.0.2"], { input: ipv4.join("\n") });
+  await daemon.run(["announce", "-", "--next-hop", "fd00::2"], { input: ipv6.join("\n") });
+  await eventually(() => expect(oursIn(router)).toHaveLength(4000));
+  router.ip("route flush protocol 179");
+  await eventually(() => expect(oursIn(router)).toHaveLength(4000));
+
+  await daemon.stop();
+  expect(routesIn(router)).toEqual(before);
+  const entries = daemon.logs().filter(({ event }) => event === "kernel-refused");
+  const refusals = entries.reduce((sum, { suppressed = 0 }) => sum + 1 + suppressed, 0);
+  expect(refusals).toBeGreaterThanOrEqual(taken.length);
+  expect(entries.length).toBeLessThan(20);
+});
+
 test("a reload cannot change the table, and says so", async (context) => {
   const [router] = linked(context);
   const daemon = await daemonIn(router, { listen: [], kernel: {}, routes: ROUTES });
