@@ -51,7 +51,8 @@ export function Results({ job }: { readonly job: Job }): JSX.Element {
   const [{ finished, error, counts, remarks, selection, entries }, select] = useDecoder(job);
   const total: number = counts[""] ?? 0;
   const selected: number = counts[selection.kind] ?? 0;
-  const found: string = total > 0 ? counted(total, "message") : "No BGP messages";
+  const none: string = error ? "Not read" : "No BGP messages";
+  const found: string = total > 0 ? counted(total, "message") : none;
   return (
     <section class="card results" aria-label="Messages" aria-busy={!finished}>
       <h2>
