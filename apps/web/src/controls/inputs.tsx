@@ -90,19 +90,15 @@ export function Switch({ label, value, onChange }: InputProps<string>): JSX.Elem
   );
 }
 
-/** Any of some options. */
-export function Checkboxes({
-  label,
-  value,
-  onChange,
-  options,
-}: OptionsProps<readonly string[]>): JSX.Element {
-  const toggle = (toggled: string): void =>
-    onChange(
-      options.flatMap(([option]: Option): string[] =>
-        value.includes(option) !== (option === toggled) ? [option] : [],
-      ),
-    );
+interface TicksProps {
+  readonly type: "checkbox" | "radio";
+  readonly label: string;
+  readonly options: readonly Option[];
+  readonly ticked: readonly string[];
+  readonly onTick: (option: string) => void;
+}
+
+function Ticks({ type, label, options, ticked, onTick }: TicksProps): JSX.Element {
   return (
     <fieldset>
       <legend>{label}</legend>
@@ -110,9 +106,10 @@ export function Checkboxes({
         ([option, words]: Option): JSX.Element => (
           <label key={option} class="tick">
             <input
-              type="checkbox"
-              checked={value.includes(option)}
-              onChange={(): void => toggle(option)}
+              type={type}
+              name={label}
+              checked={ticked.includes(option)}
+              onChange={(): void => onTick(option)}
             />
             {words}
           </label>
@@ -122,24 +119,22 @@ export function Checkboxes({
   );
 }
 
+/** Any of some options. */
+export function Checkboxes({
+  value,
+  onChange,
+  ...rest
+}: OptionsProps<readonly string[]>): JSX.Element {
+  const toggle = (toggled: string): void =>
+    onChange(
+      rest.options.flatMap(([option]: Option): string[] =>
+        value.includes(option) !== (option === toggled) ? [option] : [],
+      ),
+    );
+  return <Ticks {...rest} type="checkbox" ticked={value} onTick={toggle} />;
+}
+
 /** One of a few options, all in sight. */
-export function Radios({ label, value, onChange, options }: OptionsProps<string>): JSX.Element {
-  return (
-    <fieldset>
-      <legend>{label}</legend>
-      {options.map(
-        ([option, words]: Option): JSX.Element => (
-          <label key={option} class="tick">
-            <input
-              type="radio"
-              name={label}
-              checked={value === option}
-              onChange={(): void => onChange(option)}
-            />
-            {words}
-          </label>
-        ),
-      )}
-    </fieldset>
-  );
+export function Radios({ value, onChange, ...rest }: OptionsProps<string>): JSX.Element {
+  return <Ticks {...rest} type="radio" ticked={[value]} onTick={onChange} />;
 }
