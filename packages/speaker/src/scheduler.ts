@@ -101,7 +101,9 @@ export class Scheduler {
     this.spentReading = 0;
     this.awake = false;
 
-    const end: number = this.clock.now() + SLICE;
+    // While input waits, output gets less: what it would send may be about to change, and UPDATEs
+    // pack better the more has come in (RFC 4271, F.1).
+    const end: number = this.clock.now() + (this.parked.size > 0 ? SLICE / 5 : SLICE);
     let more: boolean = this.step();
     while (more && this.clock.now() < end) more = this.step();
     if (more || this.parked.size > 0) this.wake();

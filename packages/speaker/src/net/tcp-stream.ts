@@ -6,6 +6,8 @@ import { READ_SIZE } from "../scheduler.js";
 
 /** The milliseconds that a closing connection is given to take its last message. */
 const LINGER: number = 2000;
+/** Of one address. A peer that dials without pause and never closes would take every descriptor. */
+const MAX_LINGERING: number = 64;
 
 const CAUSES: Readonly<Record<string, string>> = {
   ECONNREFUSED: "the connection was refused",
@@ -19,6 +21,24 @@ const CAUSES: Readonly<Record<string, string>> = {
 
 /** Every read of every socket lands here, and is handled or copied before the next. */
 let shared: Uint8Array | undefined;
+
+/** The closing sockets of each remote address, oldest first. */
+const lingering: Map<string, Set<Socket>> = new Map();
+
+/** Gives a socket a while to close, and ends the oldest of its address if there are too many. */
+async function linger(socket: Socket, ended: Promise<void>): Promise<void> {
+  const { remoteAddress = "" } = socket;
+  const sockets: Set<Socket> = lingering.get(remoteAddress) ?? new Set();
+  lingering.set(remoteAddress, sockets.add(socket));
+  if (sockets.size > MAX_LINGERING) {
+    const [oldest] = sockets;
+    sockets.delete(oldest.destroy());
+  }
+  const timeout: NodeJS.Timeout = setTimeout((): void => void socket.destroy(), LINGER);
+  await ended;
+  clearTimeout(timeout);
+  if (sockets.delete(socket) && sockets.size === 0) lingering.delete(remoteAddress);
+}
 
 /** The two ends of a socket, unless it has already been reset. */
 export function endpointsOf(socket: Socket): TransportEndpoints | undefined {
@@ -39,7 +59,7 @@ export class TcpStream implements Stream {
   private readonly ended: Promise<void>;
   private hasWritten: boolean = false;
 
-  /** `source` names the descriptor or handle to take over, if there is one. */
+  /** `source` is a socket to use as it is, or names the descriptor or handle to take over, if any. */
   constructor(handler: StreamHandler, source: object) {
     shared ??= new Uint8Array(READ_SIZE);
     this.handler = handler;
@@ -48,7 +68,10 @@ export class TcpStream implements Stream {
       return true;
     };
     const options: object = { ...source, onread: { buffer: shared, callback } };
-    this.socket = new Socket(options as SocketConstructorOpts);
+    this.socket =
+      source instanceof Socket
+        ? source.on("data", (octets: Uint8Array): void => this.handler?.data(octets)).resume()
+        : new Socket(options as SocketConstructorOpts);
     this.socket.setNoDelay(true);
     this.socket.on("connect", (): void => this.connected());
     this.socket.on("end", (): void => this.lost());
@@ -65,6 +88,11 @@ export class TcpStream implements Stream {
   write(octets: Uint8Array): void {
     if (!this.socket.writable) return;
     this.hasWritten = true;
+    // All that one slice of work writes goes out in one system call.
+    if (this.socket.writableCorked === 0) {
+      this.socket.cork();
+      process.nextTick((): void => this.socket.uncork());
+    }
     this.socket.write(octets, this.wrote);
   }
 
@@ -78,12 +106,13 @@ export class TcpStream implements Stream {
 
   async close(): Promise<void> {
     this.handler = undefined;
-    // Reading goes on, since a close with unread input is a reset that can lose our NOTIFICATION.
-    if (this.hasWritten) this.socket.resume().end();
-    else this.socket.destroy();
-    const linger: NodeJS.Timeout = setTimeout((): void => void this.socket.destroy(), LINGER);
-    await this.ended;
-    clearTimeout(linger);
+    if (this.hasWritten && !this.socket.destroyed) {
+      // Reading goes on, since a close with unread input is a reset that can lose our NOTIFICATION.
+      await linger(this.socket.resume().end(), this.ended);
+    } else {
+      this.socket.destroy();
+      await this.ended;
+    }
   }
 
   private readonly wrote = (error?: Error | null): void => {
