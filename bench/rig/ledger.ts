@@ -44,18 +44,18 @@ export class Ledger {
     else this.readBgp2(octets, start, end);
   }
 
-  private note(slot: number, fingerprint: number): void {
-    if (slot < 0) throw new Error("a listener was sent a prefix that no feeder has");
-    const right: boolean = fingerprint === this.expected.fingerprints[slot];
+  private note(prefix: number, fingerprint: number): void {
+    if (prefix < 0) throw new Error("a listener was sent a prefix that no feeder has");
+    const right: boolean = fingerprint === this.expected.fingerprints[prefix];
     const state: number = fingerprint === 0 ? NONE : right ? RIGHT : WRONG;
-    this.counts[this.states[slot]]--;
+    this.counts[this.states[prefix]]--;
     this.counts[state]++;
-    this.states[slot] = state;
+    this.states[prefix] = state;
   }
 
   private notePrefixes(octets: Uint8Array, start: number, end: number, fingerprint: number): void {
     for (let at: number = start; at < end; at += 1 + ((octets[at] + 7) >> 3)) {
-      this.note(this.index.slotOf(octets, at), fingerprint);
+      this.note(this.index.numberOf(octets, at), fingerprint);
     }
   }
 
@@ -96,7 +96,7 @@ export class Ledger {
       if (octets[at + 1] === 4) reachable = false;
     }
     for (let at: number = networks; at < end; at += 4) {
-      this.note(this.index.slotOfNetwork(int32(octets, at)), reachable ? (path << 1) | 1 : 0);
+      this.note(this.index.numberOfNetwork(int32(octets, at)), reachable ? (path << 1) | 1 : 0);
     }
   }
 
@@ -109,7 +109,7 @@ export class Ledger {
     }
     for (let at: number = hopsEnd + 2; at < end; at += 6) {
       const reachable: boolean = uint16(octets, at + 4) !== 0xffff;
-      this.note(this.index.slotOfNetwork(int32(octets, at)), reachable ? (path << 1) | 1 : 0);
+      this.note(this.index.numberOfNetwork(int32(octets, at)), reachable ? (path << 1) | 1 : 0);
     }
   }
 }

@@ -79,7 +79,7 @@ export class GeneratedTable implements Table {
             ? [24, 1 + (count >> 16), count >> 8, count]
             : scatteredPrefix(random, family),
         );
-        this.index.slotOf(nlri, 0, true);
+        this.index.numberOf(nlri, 0, true);
         if (this.index.size > count) out.octets(nlri);
       }
       this.groups.push(out.take());
@@ -120,7 +120,7 @@ export class GeneratedTable implements Table {
         version === 4 ? fingerprintOf(best) : legacyFingerprint(best, version);
       for (let at: number = 0; at < nlri.length; at += 1 + Math.ceil(nlri[at] / 8)) {
         if (version === 4 || isNetwork(nlri, at)) {
-          fingerprints[this.index.slotOf(nlri, at)] = fingerprint;
+          fingerprints[this.index.numberOf(nlri, at)] = fingerprint;
         }
       }
     }

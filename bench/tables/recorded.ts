@@ -37,7 +37,7 @@ export async function recordedTable(file: string): Promise<Table> {
         feed.withdraw(prefixes);
       }
       for (let at: number = 0; at < prefixes.length; at += 1 + Math.ceil(prefixes[at] / 8)) {
-        fingerprints[index.slotOf(prefixes, at, true)] = fingerprint;
+        fingerprints[index.numberOf(prefixes, at, true)] = fingerprint;
       }
     }
   }

@@ -11,7 +11,7 @@ import type { PrefixIndex } from "./prefix-index.js";
 
 /** What the listeners of one version must come to hold. */
 export interface Expectation {
-  /** By slot, the fingerprint of the best path, or 0 for no route. */
+  /** By the prefix's number, the fingerprint of the best path, or 0 for no route. */
   readonly fingerprints: Int32Array;
   readonly routes: number;
 }
