@@ -15,6 +15,5 @@ export function wrappable(text: string): JSX.Element[] {
 
 /** A few events by name, or many by number. */
 export function Events({ events }: { readonly events: readonly MachineEvent[] }): JSX.Element {
-  const byNumber = (a: MachineEvent, b: MachineEvent): number => a.number - b.number;
-  return <small>{wrappable(describeEvents(events.toSorted(byNumber)))}</small>;
+  return <small>{wrappable(describeEvents(events))}</small>;
 }

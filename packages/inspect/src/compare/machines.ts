@@ -111,7 +111,10 @@ function edgesOf(rows: readonly MachineRow[], others: readonly MachineRow[][]): 
 }
 
 /** A few events by name, or many by number, such as `events 2, 4-6`. */
-export function describeEvents(events: readonly MachineEvent[]): string {
+export function describeEvents(given: readonly MachineEvent[]): string {
+  const events: MachineEvent[] = given.toSorted(
+    (a: MachineEvent, b: MachineEvent): number => a.number - b.number,
+  );
   if (events.length <= NAMED_EVENTS) {
     return events.map(({ name }: MachineEvent): string => name).join(", ");
   }
