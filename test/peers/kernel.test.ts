@@ -71,10 +71,10 @@ test("a host behind a BGP-2 peer pings a host behind BIRD", async (context) => {
 });
 
 test.for([
-  ["a global address", "fd00::2", "fd00::1", ""],
-  ["a link-local address", "fe80::2%eth0", "fe80::1%eth0", "next hop address fd00::2;"],
+  ["a global address", "fd00::2", "fd00::1"],
+  ["a link-local address", "fe80::2%eth0", "fe80::1%eth0"],
 ])("IPv6 from a peer at %s goes by its link-local next hop", async (row, context) => {
-  const [, theirs, ours, nextHop] = row;
+  const [, theirs, ours] = row;
   needProgram(context, "ping");
   const [router, bird] = linked(context);
   bird.ip("address add fd02::1/128 dev lo");
@@ -83,7 +83,7 @@ test.for([
     bird,
     `protocol static { ipv6; route fd02::/32 unreachable; }
      protocol bgp { local ${theirs.split("%")[0]} as 65004; neighbor ${ours} as 65000; passive;
-       ipv6 { import all; export all; ${nextHop} }; }`,
+       ipv6 { import all; export all; }; }`,
   );
   const peer = { address: theirs, "local-address": ours, as: 65004 };
   await daemonIn(router, { kernel: {}, peers: [openPeer(peer)] });

@@ -40,6 +40,13 @@ function fitsNextHop(family: Family, length: number, forRoutes: boolean): boolea
   return (length === 16 || length === 32) && (family === "ipv6" || !forRoutes);
 }
 
+/** A speaker with no global address on the link, as BIRD, sends `::` before its link-local one. */
+function withoutUnspecifiedGlobal(nextHop: Uint8Array): Uint8Array {
+  const unspecified: boolean =
+    nextHop.length === 32 && nextHop.subarray(0, 16).every((octet: number): boolean => octet === 0);
+  return unspecified ? nextHop.subarray(16) : nextHop;
+}
+
 /** Checks the attribute at the cursor, and gives its parts. Throws a `MessageError`. */
 export function multiprotocolRoutes(
   cursor: AttributeCursor,
@@ -56,6 +63,7 @@ export function multiprotocolRoutes(
       throw incorrect(cursor, `cannot hold a next hop of ${length} octets`);
     }
     nextHop = octets.subarray(at, at + length);
+    if (forRoutes) nextHop = withoutUnspecifiedGlobal(nextHop);
     at += length + 1;
   }
   try {

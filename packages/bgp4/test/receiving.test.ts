@@ -117,6 +117,16 @@ describe("multiprotocol routes", () => {
     });
   });
 
+  test("go by the link-local next hop alone when the global one is ::", () => {
+    const message = update(
+      ORIGIN + PATH + reach6("20 20010db8", "00".repeat(16) + peer.LINK_LOCAL),
+      "",
+    );
+    expect(routesOf(feed(established(), message)).announced).toEqual([
+      { prefix: "2001:db8::/32", origin: "igp", asPath: [200], nextHop: "fe80::2" },
+    ]);
+  });
+
   test("may be IPv4, and ignore a NEXT_HOP beside them", () => {
     const message = update(
       `800e0b 000101 04 0a000009 00 080a ${ORIGIN + PATH} 400304 00000000`,
