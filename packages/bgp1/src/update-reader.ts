@@ -17,7 +17,15 @@ import {
 } from "@polybgp/core/toolkit";
 import { HEADER_LENGTH } from "./header.js";
 import type { UpdateBody } from "./messages.js";
-import { ENTRY_SIZE, HOP_SIZE, PATH_START, quoting, readUpdate, UNREACHABLE } from "./update.js";
+import {
+  ENTRY_SIZE,
+  type FieldChecks,
+  HOP_SIZE,
+  PATH_START,
+  quoting,
+  readUpdate,
+  UNREACHABLE,
+} from "./update.js";
 
 /** The checks that depend on the peering. */
 export interface Checking {
@@ -31,20 +39,24 @@ function isExterior({ direction }: Hop): boolean {
   return direction === "egp" || direction === "incomplete";
 }
 
-function checkRoute(gateway: string, path: readonly Hop[], checking: Checking): void {
+function checkGateway(gateway: string, checking: Checking): void {
   if (!isHostAddress(parseIpv4(gateway)) || checking.isOnLink?.(gateway) === false) {
     const cause: string = `the gateway ${gateway} is no host on the link`;
     throw new MessageError("bad-next-hop", cause, { offset: HEADER_LENGTH });
   }
-  for (const [index, hop] of path.entries()) {
-    const offset: number = PATH_START + index * HOP_SIZE;
-    if (hop.as === 0 && !isExterior(hop)) {
-      throw new MessageError("malformed-as-path", "the path holds AS 0", { offset });
-    }
-    if (isExterior(hop) && index < path.length - 1) {
-      const cause: string = `the direction ${hop.direction} stands before the end of the path`;
-      throw new MessageError("misplaced-direction", cause, { offset });
-    }
+}
+
+function checkPath(path: readonly Hop[], checking: Checking): void {
+  const zero: number = path.findIndex((hop: Hop): boolean => hop.as === 0 && !isExterior(hop));
+  if (zero >= 0) {
+    const offset: number = PATH_START + zero * HOP_SIZE;
+    throw new MessageError("malformed-as-path", "the path holds AS 0", { offset });
+  }
+  const exterior: number = path.findIndex(isExterior);
+  if (exterior >= 0 && exterior < path.length - 1) {
+    const cause: string = `the direction ${path[exterior].direction} stands before the end of the path`;
+    const offset: number = PATH_START + exterior * HOP_SIZE;
+    throw new MessageError("misplaced-direction", cause, { offset });
   }
   const numbers: number[] = path.map(({ as }: Hop): number => as);
   const repeated: number | undefined = repeatedAs(numbers, checking.strict ?? false);
@@ -83,7 +95,10 @@ function changesOf(message: Uint8Array, update: UpdateBody): RouteChange[] {
 
 /** One change for each run of networks with the same metric. Throws a `MessageError`. */
 export function readRoutes(message: Uint8Array, checking: Checking = {}): RouteChange[] {
-  const check = (gateway: string, path: Hop[]): void => checkRoute(gateway, path, checking);
+  const check: FieldChecks = {
+    gateway: (gateway: string): void => checkGateway(gateway, checking),
+    path: (path: readonly Hop[]): void => checkPath(path, checking),
+  };
   return quoting(message, (): RouteChange[] =>
     changesOf(message, readUpdate(new OctetReader(message).skip(HEADER_LENGTH), check)),
   );

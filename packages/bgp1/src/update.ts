@@ -9,6 +9,7 @@ import {
 } from "@polybgp/core";
 import {
   DIRECTIONS,
+  listed,
   networkField,
   type OctetReader,
   parseIpv4,
@@ -78,28 +79,32 @@ export function quoting<T>(message: Uint8Array, read: () => T): T {
   }
 }
 
-/** Reads what follows the header. `check` sees the gateway and the path before the networks. */
-export function readUpdate(
-  reader: OctetReader,
-  check?: (gateway: string, path: Hop[]) => void,
-): UpdateBody {
+/** Checks that run as each field is read, so that faults are found in the order of §5. */
+export interface FieldChecks {
+  gateway(gateway: string): void;
+  path(path: readonly Hop[]): void;
+}
+
+/** Reads what follows the header. */
+export function readUpdate(reader: OctetReader, check?: FieldChecks): UpdateBody {
   reader.shortFault = "bad-next-hop";
   const gateway: string = reader.address("Gateway", 4, "next-hop");
+  check?.gateway(gateway);
   const path: Hop[] = readPath(reader);
-  check?.(gateway, path);
+  check?.path(path);
   return { gateway, path, networks: readNetworks(reader) };
 }
 
 /** Appends what follows the header. */
 export function writeUpdate(out: OctetWriter, { gateway, path, networks }: UpdateBody): void {
-  out.uint32(parseIpv4(gateway)).checked8("the number of hops", path.length);
+  out.uint32(parseIpv4(gateway)).checked8("the number of hops", listed("path", path).length);
   for (const { direction, as } of path) {
     if (!DIRECTIONS.includes(direction)) {
       throw new ValueError(`a direction is ${direction}; use ${DIRECTIONS.join(", ")}`);
     }
     out.uint8(DIRECTIONS.indexOf(direction) + 1).checked16("a hop's AS", as);
   }
-  out.checked16("the number of networks", networks.length);
+  out.checked16("the number of networks", listed("networks", networks).length);
   for (const { network, metric } of networks)
     out.uint32(parseIpv4(network)).checked16("metric", metric);
 }

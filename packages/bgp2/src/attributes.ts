@@ -1,7 +1,14 @@
 // The path attributes (§5). Codes 4 and 5 are not those of BGP-4.
 
 import { type FieldRole, type OctetWriter, type Origin, ValueError } from "@polybgp/core";
-import { type OctetReader, OPTIONAL, ORIGINS, parseIpv4, TRANSITIVE } from "@polybgp/core/toolkit";
+import {
+  listed,
+  type OctetReader,
+  OPTIONAL,
+  ORIGINS,
+  parseIpv4,
+  TRANSITIVE,
+} from "@polybgp/core/toolkit";
 
 export const Code = { ORIGIN: 1, AS_PATH: 2, NEXT_HOP: 3, UNREACHABLE: 4, METRIC: 5 } as const;
 
@@ -50,7 +57,7 @@ export const ATTRIBUTES: Readonly<Record<number, AttributeRule | undefined>> = {
     fits: (length: number): boolean => length % 2 === 0,
     read: readPath,
     write(out: OctetWriter, path: readonly number[]): void {
-      for (const as of path) out.checked16("an AS number", as);
+      for (const as of listed("AS_PATH", path)) out.checked16("an AS number", as);
     },
   },
   [Code.NEXT_HOP]: {

@@ -1,4 +1,4 @@
-// Routes as UPDATEs, with as many networks in each as fit (appendix 5.1).
+// Routes as UPDATEs, with as many networks in each as fit (RFC 1267, appendix 5.1).
 
 import {
   type AdvertisementRules,
@@ -90,10 +90,11 @@ export class NetworkWriter implements UpdateWriter {
   private readonly unreachable: Uint8Array;
 
   constructor(rules: AdvertisementRules, { localAs, remoteAs, localAddress }: Link) {
-    this.rules = rules;
     this.external = localAs !== remoteAs;
+    // This rule is for internal links alone. Without it, external peers of both versions look alike.
+    this.rules = this.external ? { ...rules, alwaysNextHopSelf: false } : rules;
     this.key = `rfc1163 ${localAs} ${this.external ? "external" : "internal"} ${localAddress}`;
-    // A withdrawal needs every mandatory attribute. These are the ones that appendix 5.3 suggests.
+    // A withdrawal needs every mandatory attribute. These are the ones that RFC 1267 §5 allows.
     const out: OctetWriter = new OctetWriter();
     writeAttributeHeader(out, TRANSITIVE, Code.ORIGIN, 1).uint8(ORIGINS.indexOf("incomplete"));
     writeAttributeHeader(out, TRANSITIVE, Code.AS_PATH, this.external ? 2 : 0);

@@ -10,6 +10,7 @@ import {
   formatCommunity,
   fromHex,
   isAsPath,
+  listed,
   networkField,
   type OctetReader,
   OPTIONAL,
@@ -114,7 +115,7 @@ function writeAttribute(out: OctetWriter, attribute: PathAttribute): void {
 /** Appends what follows the header. */
 export function writeUpdate(out: OctetWriter, { attributes, networks }: UpdateBody): void {
   const start: number = out.uint16(0).length;
-  for (const attribute of attributes) writeAttribute(out, attribute);
+  for (const attribute of listed("attributes", attributes)) writeAttribute(out, attribute);
   out.setUint16(start - 2, out.length - start);
-  for (const network of networks) out.uint32(parseIpv4(network));
+  for (const network of listed("networks", networks)) out.uint32(parseIpv4(network));
 }

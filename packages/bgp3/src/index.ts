@@ -19,6 +19,7 @@ export const bgp3: Protocol<Bgp3Message> = protocolOf({
   errors: ERRORS,
   stateTable: STATE_TABLE,
   // §5: a router of any AS may be the next hop, but §6.3 has it on the link.
-  rules: { ...RULES, thirdPartyNextHop: "any" },
+  // §9: an internal peer is passed NEXT_HOP unmodified.
+  rules: { ...RULES, thirdPartyNextHop: "any", alwaysNextHopSelf: false },
   nextHopOnLink: true,
 });

@@ -12,21 +12,22 @@ import {
 } from "@polybgp/core";
 import {
   AS_TRANS,
+  type AuthenticationInformation,
+  authenticationOf,
+  checkAuthentication,
   checkRange,
-  fromHex,
   HOLD_TIME,
   isHostAddress,
   keepaliveTime,
+  narrowAs,
   parseIpv4,
-  toHex,
 } from "@polybgp/core/toolkit";
 import { CapabilityCode, capabilityName, writeCapabilities } from "./capabilities.js";
 import type { Edition } from "./editions.js";
 import { familyName, numbersOf } from "./families.js";
-import { narrowAs } from "./four-octet.js";
 import { VERSION } from "./header.js";
-import type { AuthenticationInformation, Capability, Parameter } from "./messages.js";
-import { NO_AUTHENTICATION, type OpenBody, ParameterType } from "./open.js";
+import type { Capability, Parameter } from "./messages.js";
+import { type OpenBody, ParameterType } from "./open.js";
 import { Bgp4Writer } from "./routes.js";
 
 const { MULTIPROTOCOL, ROUTE_REFRESH, EXTENDED_MESSAGE, FOUR_OCTET_AS } = CapabilityCode;
@@ -62,11 +63,9 @@ export function checkOptions(edition: Edition, options: ConnectionOptions): void
   if (!edition.extensions && !families.includes("ipv4")) {
     throw new ValueError(`${edition.name} carries only IPv4; use rfc4271`);
   }
-  if (!authentication) return;
-  if (edition.authentication === "none") {
+  if (authentication && edition.authentication === "none") {
     throw new ValueError(`${edition.name} has no authentication in OPEN; use TCP MD5, or rfc1771`);
   }
-  if (authentication.code === 0) throw new ValueError("authentication code 0 means none");
 }
 
 function multiprotocol({ families = IPV4_ALONE }: ConnectionOptions): Capability[] {
@@ -93,8 +92,7 @@ export function ourOpen(edition: Edition, options: ConnectionOptions): OpenBody 
   const { localAs, holdTime = HOLD_TIME, routerId, authentication: mechanism } = options;
   const fixed: OpenBody = { as: narrowAs(localAs), holdTime, identifier: routerId };
   if (mechanism) {
-    const { code, data } = mechanism;
-    const authentication: AuthenticationInformation = { code, data: toHex(data) };
+    const authentication: AuthenticationInformation = authenticationOf(mechanism);
     if (edition.authentication === "field") return { ...fixed, authentication };
     return { ...fixed, parameters: [{ type: ParameterType.AUTHENTICATION, authentication }] };
   }
@@ -151,20 +149,11 @@ function checkParameters(open: OpenBody, shared: Capability[]): void {
 }
 
 function authenticate({ authentication: mechanism }: ConnectionOptions, open: OpenBody): void {
-  const [{ code, data } = open.authentication ?? NO_AUTHENTICATION] = (
-    open.parameters ?? []
-  ).flatMap((parameter: Parameter): AuthenticationInformation[] =>
-    "authentication" in parameter ? [parameter.authentication] : [],
+  const [offered = open.authentication] = (open.parameters ?? []).flatMap(
+    (parameter: Parameter): AuthenticationInformation[] =>
+      "authentication" in parameter ? [parameter.authentication] : [],
   );
-  const offset: number = OFFSET.rest;
-  if (code !== 0 && code !== mechanism?.code) {
-    const cause: string = `Authentication Code ${code} is not supported`;
-    throw new MessageError("unsupported-authentication", cause, { offset });
-  }
-  if (mechanism ? code !== 0 && mechanism.verify(fromHex(data)) : data === "") return;
-  const cause: string =
-    mechanism && code === 0 ? "the peer did not authenticate" : "the Authentication Data is wrong";
-  throw new MessageError("authentication-failure", cause, { offset });
+  checkAuthentication(mechanism, offered, OFFSET.rest);
 }
 
 function commonFamilies(options: ConnectionOptions, shared: Capability[]): Family[] {

@@ -4,6 +4,7 @@ import { type Family, type OctetWriter, type Origin, ValueError } from "@polybgp
 import {
   formatAddress,
   formatCommunity,
+  listed,
   MAX_SEGMENT,
   type OctetReader,
   ORIGINS,
@@ -12,7 +13,7 @@ import {
   parseIpv4,
 } from "@polybgp/core/toolkit";
 import type { AsWidth } from "./editions.js";
-import { listed, readAll } from "./lists.js";
+import { readAll } from "./lists.js";
 import type { Aggregator, AttributeValues, PathSegment, Reach, Unreach } from "./messages.js";
 import { readReach, readUnreach, writeReach, writeUnreach } from "./multiprotocol.js";
 import { layoutOf } from "./nlri.js";

@@ -1,9 +1,9 @@
 // Capabilities (RFC 5492 §4).
 
 import { type OctetWriter, ValueError } from "@polybgp/core";
-import { checkRange, fromHex, type OctetReader, toHex } from "@polybgp/core/toolkit";
+import { checkRange, fromHex, listed, type OctetReader, toHex } from "@polybgp/core/toolkit";
 import { familyName, readAfi, readSafi } from "./families.js";
-import { listed, readAll } from "./lists.js";
+import { readAll } from "./lists.js";
 import type { AddPathFamily, Capability } from "./messages.js";
 
 export const CapabilityCode = {

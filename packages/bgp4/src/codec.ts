@@ -1,7 +1,8 @@
 // Whole messages, from and to octets.
 
-import { type OctetWriter, ValueError, type WireFormat } from "@polybgp/core";
+import type { OctetWriter, WireFormat } from "@polybgp/core";
 import {
+  encodeChecked,
   fromHex,
   type Header,
   type NotificationBody,
@@ -80,12 +81,10 @@ export function encode(
     if (message.type === "notification") writeNotification(out, message);
     if (message.type === "route-refresh") writeRouteRefresh(out, message);
   };
-  try {
-    if (message.version !== VERSION) throw new ValueError(`version is ${message.version}, not 4`);
-    return writeMessage(message, messageTypes(edition), maxLength(edition, format), writeBody);
-  } catch (error: unknown) {
-    // A message may come from JSON, where any part can be missing or of the wrong kind.
-    if (!(error instanceof TypeError)) throw error;
-    throw new ValueError(`a part of the message is missing or of the wrong kind: ${error.message}`);
-  }
+  return encodeChecked(
+    message,
+    VERSION,
+    (): Uint8Array =>
+      writeMessage(message, messageTypes(edition), maxLength(edition, format), writeBody),
+  );
 }

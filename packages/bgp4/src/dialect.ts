@@ -3,12 +3,12 @@
 import type { ConnectionOptions, Endpoints, Family, Link } from "@polybgp/core";
 import {
   type Complaint,
-  checkHeader,
   type Dialect,
   HEADER_LENGTH,
   lengthAt,
   Markers,
   type MessageType,
+  measureMessage,
   OctetReader,
   type Received,
 } from "@polybgp/core/toolkit";
@@ -23,9 +23,7 @@ import { readRouteRefresh } from "./route-refresh.js";
 import { UpdateReader } from "./update-reader.js";
 
 function bodyOf(message: Uint8Array): OctetReader {
-  const reader: OctetReader = new OctetReader(message);
-  reader.offset = HEADER_LENGTH;
-  return reader;
+  return new OctetReader(message).skip(HEADER_LENGTH);
 }
 
 function updateReader(edition: Edition, link: Link, strict: boolean): UpdateReader {
@@ -64,13 +62,7 @@ export class Bgp4Dialect implements Dialect {
 
   measure(octets: Uint8Array, offset: number): number {
     this.markers.checkHeader(octets, offset);
-    const length: number = lengthAt(octets, offset);
-    // §6.4: an error in a NOTIFICATION cannot be reported. Of an impossible one, the header is enough.
-    if (octets[offset + TYPE_OFFSET] === TypeCode.NOTIFICATION) {
-      return length < HEADER_LENGTH || length > this.maxReceived ? HEADER_LENGTH : length;
-    }
-    checkHeader(octets, offset, this.types, this.maxReceived);
-    return length;
+    return measureMessage(octets, offset, this.types, this.maxReceived);
   }
 
   read(message: Uint8Array): Received {

@@ -3,8 +3,8 @@
 import type { AsPath, OctetWriter } from "@polybgp/core";
 import {
   AS_SEQUENCE,
-  AS_TRANS,
   mergeAs4Path,
+  narrowAs,
   readAsPath,
   uint16At,
   uint32At,
@@ -14,11 +14,6 @@ import type { AsWidth } from "./editions.js";
 
 export function asAt(octets: Uint8Array, offset: number, width: AsWidth): number {
   return width === 4 ? uint32At(octets, offset) : uint16At(octets, offset);
-}
-
-/** An AS number as two octets can say it. */
-export function narrowAs(as: number): number {
-  return as > 0xffff ? AS_TRANS : as;
 }
 
 /** Appends well-formed segments in the other width. True if an AS had to become AS_TRANS. */

@@ -1,7 +1,7 @@
 // BGP-4's messages as plain data. Opaque octets are hex.
 
 import type { Family, Origin } from "@polybgp/core";
-import type { NotificationBody } from "@polybgp/core/toolkit";
+import type { AuthenticationInformation, NotificationBody } from "@polybgp/core/toolkit";
 
 interface Common<T extends string> {
   readonly version: 4;
@@ -30,12 +30,6 @@ export type Capability =
   | { readonly code: 65; readonly as: number }
   | { readonly code: 69; readonly families: readonly AddPathFamily[] }
   | { readonly code: number; readonly data: string };
-
-/** An Authentication Code with its Authentication Data. */
-export interface AuthenticationInformation {
-  readonly code: number;
-  readonly data: string;
-}
 
 /** An optional parameter of an OPEN. One that the edition does not define has `data`. */
 export type Parameter =

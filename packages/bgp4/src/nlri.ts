@@ -5,11 +5,12 @@ import {
   addressSize,
   checkRange,
   formatNlri,
+  listed,
   nlriSize,
   type OctetReader,
   parsePrefix,
 } from "@polybgp/core/toolkit";
-import { listed, readAll } from "./lists.js";
+import { readAll } from "./lists.js";
 import type { Nlri } from "./messages.js";
 
 const PATH_ID_SIZE: number = 4;

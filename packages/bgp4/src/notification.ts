@@ -1,18 +1,16 @@
 // Error codes (RFC 4271 §4.5), and the Data of a Cease (RFC 4486 and 9003).
 
-import type { ErrorCode, Fault, Notification } from "@polybgp/core";
+import type { ErrorCode, Notification } from "@polybgp/core";
 import {
   type Complaint,
   concat,
+  errorRow,
   FAULTS,
+  faultsOf,
   HEADER_LENGTH,
   notificationFor,
 } from "@polybgp/core/toolkit";
 import type { Edition } from "./editions.js";
-
-function row(code: number, subcode: number, name: string, ...faults: Fault[]): ErrorCode {
-  return { code, subcode, name, faults };
-}
 
 function table(...rows: ErrorCode[]): readonly ErrorCode[] {
   return rows.sort(
@@ -21,78 +19,74 @@ function table(...rows: ErrorCode[]): readonly ErrorCode[] {
 }
 
 const COMMON: readonly ErrorCode[] = [
-  row(1, 0, "Message Header Error"),
-  row(1, 1, "Connection Not Synchronized", "bad-marker"),
-  row(1, 2, "Bad Message Length", "bad-length"),
-  row(1, 3, "Bad Message Type", "bad-type"),
-  row(2, 0, "OPEN Message Error", "malformed-open"),
-  row(2, 1, "Unsupported Version Number", "unsupported-version"),
-  row(2, 2, "Bad Peer AS", "bad-peer-as"),
-  row(2, 3, "Bad BGP Identifier", "bad-identifier"),
-  row(2, 6, "Unacceptable Hold Time", "bad-hold-time"),
-  row(3, 0, "UPDATE Message Error"),
-  row(3, 1, "Malformed Attribute List", "malformed-attribute-list"),
-  row(3, 2, "Unrecognized Well-known Attribute", "unrecognized-attribute"),
-  row(3, 3, "Missing Well-known Attribute", "missing-attribute"),
-  row(3, 4, "Attribute Flags Error", "bad-attribute-flags"),
-  row(3, 5, "Attribute Length Error", "bad-attribute-length"),
-  row(3, 6, "Invalid ORIGIN Attribute", "bad-origin"),
-  row(3, 8, "Invalid NEXT_HOP Attribute", "bad-next-hop"),
-  row(3, 9, "Optional Attribute Error", "bad-optional-attribute"),
-  row(3, 10, "Invalid Network Field", "bad-network"),
-  row(3, 11, "Malformed AS_PATH", "malformed-as-path"),
-  row(4, 0, "Hold Timer Expired", "hold-timer-expired"),
+  errorRow(1, 0, "Message Header Error"),
+  errorRow(1, 1, "Connection Not Synchronized", "bad-marker"),
+  errorRow(1, 2, "Bad Message Length", "bad-length"),
+  errorRow(1, 3, "Bad Message Type", "bad-type"),
+  errorRow(2, 0, "OPEN Message Error", "malformed-open"),
+  errorRow(2, 1, "Unsupported Version Number", "unsupported-version"),
+  errorRow(2, 2, "Bad Peer AS", "bad-peer-as"),
+  errorRow(2, 3, "Bad BGP Identifier", "bad-identifier"),
+  errorRow(2, 6, "Unacceptable Hold Time", "bad-hold-time"),
+  errorRow(3, 0, "UPDATE Message Error"),
+  errorRow(3, 1, "Malformed Attribute List", "malformed-attribute-list"),
+  errorRow(3, 2, "Unrecognized Well-known Attribute", "unrecognized-attribute"),
+  errorRow(3, 3, "Missing Well-known Attribute", "missing-attribute"),
+  errorRow(3, 4, "Attribute Flags Error", "bad-attribute-flags"),
+  errorRow(3, 5, "Attribute Length Error", "bad-attribute-length"),
+  errorRow(3, 6, "Invalid ORIGIN Attribute", "bad-origin"),
+  errorRow(3, 8, "Invalid NEXT_HOP Attribute", "bad-next-hop"),
+  errorRow(3, 9, "Optional Attribute Error", "bad-optional-attribute"),
+  errorRow(3, 10, "Invalid Network Field", "bad-network"),
+  errorRow(3, 11, "Malformed AS_PATH", "malformed-as-path"),
+  errorRow(4, 0, "Hold Timer Expired", "hold-timer-expired"),
 ];
-
-function faultsOf(part: string): Fault[] {
-  return (Object.keys(FAULTS) as Fault[]).filter((fault: Fault): boolean => FAULTS[fault] === part);
-}
 
 const BEFORE_4271: readonly ErrorCode[] = [
   ...COMMON,
-  row(3, 7, "AS Routing Loop", "as-loop"),
-  row(5, 0, "Finite State Machine Error", ...faultsOf("fsm")),
-  row(6, 0, "Cease", ...faultsOf("cease")),
+  errorRow(3, 7, "AS Routing Loop", "as-loop"),
+  errorRow(5, 0, "Finite State Machine Error", ...faultsOf("fsm")),
+  errorRow(6, 0, "Cease", ...faultsOf("cease")),
 ];
 
 export const ERRORS_1654: readonly ErrorCode[] = table(
   ...BEFORE_4271,
-  row(2, 4, "Unsupported Authentication Code", "unsupported-authentication"),
-  row(2, 5, "Authentication Failure", "authentication-failure"),
+  errorRow(2, 4, "Unsupported Authentication Code", "unsupported-authentication"),
+  errorRow(2, 5, "Authentication Failure", "authentication-failure"),
 );
 
 export const ERRORS_1771: readonly ErrorCode[] = table(
   ...BEFORE_4271,
-  row(2, 4, "Unsupported Optional Parameter", "unsupported-parameter"),
-  row(2, 5, "Authentication Failure", "authentication-failure", "unsupported-authentication"),
+  errorRow(2, 4, "Unsupported Optional Parameter", "unsupported-parameter"),
+  errorRow(2, 5, "Authentication Failure", "authentication-failure", "unsupported-authentication"),
 );
 
 export const ERRORS_4271: readonly ErrorCode[] = table(
   ...COMMON,
-  row(2, 4, "Unsupported Optional Parameter", "unsupported-parameter"),
-  row(2, 5, "Authentication Failure (deprecated)"),
-  row(2, 7, "Unsupported Capability", "unsupported-capability"),
-  row(2, 11, "Role Mismatch"),
-  row(3, 7, "AS Routing Loop (deprecated)"),
-  row(5, 0, "Finite State Machine Error", "unexpected-event"),
-  row(5, 1, "Receive Unexpected Message in OpenSent State", "unexpected-in-open-sent"),
-  row(5, 2, "Receive Unexpected Message in OpenConfirm State", "unexpected-in-open-confirm"),
-  row(5, 3, "Receive Unexpected Message in Established State", "unexpected-in-established"),
-  row(6, 0, "Cease", "cease"),
-  row(6, 1, "Maximum Number of Prefixes Reached", "max-prefixes"),
-  row(6, 2, "Administrative Shutdown", "shutdown"),
-  row(6, 3, "Peer De-configured", "deconfigured"),
-  row(6, 4, "Administrative Reset", "reset"),
-  row(6, 5, "Connection Rejected", "rejected"),
-  row(6, 6, "Other Configuration Change", "reconfigured"),
-  row(6, 7, "Connection Collision Resolution", "collision"),
-  row(6, 8, "Out of Resources", "out-of-resources"),
+  errorRow(2, 4, "Unsupported Optional Parameter", "unsupported-parameter"),
+  errorRow(2, 5, "Authentication Failure (deprecated)"),
+  errorRow(2, 7, "Unsupported Capability", "unsupported-capability"),
+  errorRow(2, 11, "Role Mismatch"),
+  errorRow(3, 7, "AS Routing Loop (deprecated)"),
+  errorRow(5, 0, "Finite State Machine Error", "unexpected-event"),
+  errorRow(5, 1, "Receive Unexpected Message in OpenSent State", "unexpected-in-open-sent"),
+  errorRow(5, 2, "Receive Unexpected Message in OpenConfirm State", "unexpected-in-open-confirm"),
+  errorRow(5, 3, "Receive Unexpected Message in Established State", "unexpected-in-established"),
+  errorRow(6, 0, "Cease", "cease"),
+  errorRow(6, 1, "Maximum Number of Prefixes Reached", "max-prefixes"),
+  errorRow(6, 2, "Administrative Shutdown", "shutdown"),
+  errorRow(6, 3, "Peer De-configured", "deconfigured"),
+  errorRow(6, 4, "Administrative Reset", "reset"),
+  errorRow(6, 5, "Connection Rejected", "rejected"),
+  errorRow(6, 6, "Other Configuration Change", "reconfigured"),
+  errorRow(6, 7, "Connection Collision Resolution", "collision"),
+  errorRow(6, 8, "Out of Resources", "out-of-resources"),
   // These two carry the plain fault, so that a peer's use of them is read as a choice to close.
-  row(6, 9, "Hard Reset", "cease"),
-  row(6, 10, "BFD Down", "cease"),
-  row(7, 0, "ROUTE-REFRESH Message Error"),
-  row(7, 1, "Invalid Message Length"),
-  row(8, 0, "Send Hold Timer Expired", "send-hold-timer-expired"),
+  errorRow(6, 9, "Hard Reset", "cease"),
+  errorRow(6, 10, "BFD Down", "cease"),
+  errorRow(7, 0, "ROUTE-REFRESH Message Error"),
+  errorRow(7, 1, "Invalid Message Length"),
+  errorRow(8, 0, "Send Hold Timer Expired", "send-hold-timer-expired"),
 );
 
 const MAX_COMMUNICATION: number = 255;

@@ -2,18 +2,20 @@
 
 import { MessageError, OctetWriter, ValueError } from "@polybgp/core";
 import {
-  badLength,
   fromHex,
-  HEADER_LENGTH,
+  listed,
   type OctetReader,
   parseIpv4,
+  readAuthentication,
+  readVersion,
   toHex,
+  writeAuthentication,
 } from "@polybgp/core/toolkit";
 import { readCapability, writeCapabilities } from "./capabilities.js";
 import type { Edition } from "./editions.js";
 import { VERSION } from "./header.js";
-import { listed, readAll } from "./lists.js";
-import type { AuthenticationInformation, Capability, OpenMessage, Parameter } from "./messages.js";
+import { readAll } from "./lists.js";
+import type { Capability, OpenMessage, Parameter } from "./messages.js";
 
 export type OpenBody = Omit<OpenMessage, "version" | "type" | "marker">;
 type Parameters = Pick<OpenBody, "parameters" | "extendedParameters">;
@@ -23,24 +25,6 @@ export const ParameterType = { AUTHENTICATION: 1, CAPABILITIES: 2 } as const;
 const EXTENDED_LENGTHS: number = 255;
 
 const MIN_LENGTH: number = 29;
-
-export const NO_AUTHENTICATION: AuthenticationInformation = { code: 0, data: "" };
-
-function checkVersion(reader: OctetReader): void {
-  const version: number = reader.uint8("Version", "version");
-  if (version === VERSION) return;
-  throw new MessageError("unsupported-version", `the OPEN is of version ${version}, not 4`, {
-    data: Uint8Array.of(0, VERSION),
-    offset: HEADER_LENGTH,
-  });
-}
-
-function readAuthentication(reader: OctetReader): AuthenticationInformation {
-  return {
-    code: reader.uint8("Authentication Code", "authentication"),
-    data: toHex(reader.octets("Authentication Data", reader.remaining, "authentication")),
-  };
-}
 
 function readValue(reader: OctetReader, edition: Edition, type: number): Parameter {
   if (type === ParameterType.AUTHENTICATION && edition.authentication === "parameter") {
@@ -91,9 +75,7 @@ function readParameters(reader: OctetReader, edition: Edition): Parameters {
 /** Reads what follows the header. */
 export function readOpen(reader: OctetReader, edition: Edition): OpenBody {
   // The version comes first, since a BGP-2 OPEN is shorter than ours and must draw 2/1.
-  if (reader.remaining > 0) checkVersion(reader);
-  const { length } = reader.message;
-  if (length < MIN_LENGTH) throw badLength(length, `OPEN has at least ${MIN_LENGTH} octets`);
+  readVersion(reader, VERSION, MIN_LENGTH);
   return {
     as: reader.uint16("My Autonomous System", "as"),
     holdTime: reader.uint16("Hold Time", "hold-time"),
@@ -102,10 +84,6 @@ export function readOpen(reader: OctetReader, edition: Edition): OpenBody {
       ? { authentication: readAuthentication(reader) }
       : readParameters(reader, edition)),
   };
-}
-
-function writeAuthentication(out: OctetWriter, { code, data }: AuthenticationInformation): void {
-  out.checked8("the authentication code", code).octets(fromHex(data));
 }
 
 function encodedValue(parameter: Parameter): Uint8Array {
@@ -143,7 +121,7 @@ export function writeOpen(out: OctetWriter, edition: Edition, open: OpenBody): v
   out.uint32(parseIpv4(open.identifier));
   if (edition.authentication === "field") {
     if (open.parameters?.length) throw new ValueError("an OPEN of rfc1654 has no parameters");
-    writeAuthentication(out, open.authentication ?? NO_AUTHENTICATION);
+    writeAuthentication(out, open.authentication);
   } else {
     if (open.authentication) throw new ValueError("only rfc1654 has an authentication field");
     writeParameters(out, edition, open);

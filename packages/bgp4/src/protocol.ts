@@ -1,21 +1,21 @@
-import {
-  type Connection,
-  type ConnectionOptions,
-  type Dissection,
-  type Endpoints,
-  type Fault,
-  type Link,
-  MessageError,
-  type Protocol,
-  type RouteChange,
-  type UpdateWriter,
-  type WireFormat,
+import type {
+  Connection,
+  ConnectionOptions,
+  Dissection,
+  Endpoints,
+  Fault,
+  Link,
+  Protocol,
+  RouteChange,
+  UpdateWriter,
+  WireFormat,
 } from "@polybgp/core";
 import {
   type Dialect,
   dissectWith,
   FAMILIES,
   type Machinery,
+  notAnUpdate,
   OctetReader,
   Session,
 } from "@polybgp/core/toolkit";
@@ -32,12 +32,7 @@ import { UpdateReader } from "./update-reader.js";
 /** Attributes that RFC 7606 discards are left out. Any graver fault is thrown, with its handling. */
 function readRoutes(octets: Uint8Array, edition: Edition, format: WireFormat): RouteChange[] {
   const { type } = readHeaderOf(new OctetReader(octets), edition, format);
-  if (type !== "update") {
-    throw new MessageError("bad-type", `the message is ${type.toUpperCase()}, not UPDATE`, {
-      data: octets.subarray(TYPE_OFFSET, TYPE_OFFSET + 1),
-      offset: TYPE_OFFSET,
-    });
-  }
+  if (type !== "update") throw notAnUpdate(type, octets, TYPE_OFFSET);
   const { width, extensions, literal, addPath } = updateFormat(edition, format);
   const { changes, errors = [] } = new UpdateReader(
     { width, extensions, literal, forRoutes: true },

@@ -5,11 +5,11 @@ import {
   AS_TRANS,
   AttributeCode,
   AttributeCursor,
-  chunks,
-  concat,
   NO_OCTETS,
+  NON_TRANSITIVE,
   OPTIONAL,
   TRANSITIVE,
+  transitiveCommunities,
   uint16At,
   writeAttributeHeader,
 } from "@polybgp/core/toolkit";
@@ -19,8 +19,6 @@ import { convertPath } from "./four-octet.js";
 const { BGP1_PATH, AS_PATH, NEXT_HOP, AGGREGATOR, EXTENDED_COMMUNITIES, AS4_PATH, AS4_AGGREGATOR } =
   AttributeCode;
 
-/** RFC 4360 §2: with this bit of its type, an extended community stays within the AS. */
-const NON_TRANSITIVE: number = 0x40;
 const EXTENDED_SIZE: number = 8;
 
 function hasNonTransitive({ octets, valueStart, end }: AttributeCursor): boolean {
@@ -86,11 +84,7 @@ export class Translator {
   }
 
   private keepTransitive(cursor: AttributeCursor): void {
-    const kept: Uint8Array = concat(
-      ...chunks(cursor.value(), EXTENDED_SIZE).filter(
-        (community: Uint8Array): boolean => (community[0] & NON_TRANSITIVE) === 0,
-      ),
-    );
+    const kept: Uint8Array = transitiveCommunities(cursor.value());
     if (kept.length === 0) return;
     writeAttributeHeader(this.out, cursor.flags, cursor.code, kept.length).octets(kept);
   }

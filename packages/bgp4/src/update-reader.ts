@@ -8,6 +8,7 @@ import {
   isHostAddress,
   isKnownAttribute,
   NO_OCTETS,
+  narrowAs,
   type Received,
   TRANSITIVE,
   uint16At,
@@ -28,7 +29,7 @@ import {
   repeated,
   ruleOf,
 } from "./attribute-rules.js";
-import { asAt, narrowAs } from "./four-octet.js";
+import { asAt } from "./four-octet.js";
 import { EMPTY_UPDATE_LENGTH } from "./header.js";
 import { familyAt, type MultiprotocolRoutes, multiprotocolRoutes } from "./multiprotocol.js";
 import { checkedPrefixes, layoutOf, type NlriLayout } from "./nlri.js";

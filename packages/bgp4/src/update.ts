@@ -7,6 +7,7 @@ import {
   checkRange,
   EXTENDED_LENGTH,
   fromHex,
+  listed,
   type OctetReader,
   OPTIONAL,
   PARTIAL,
@@ -26,7 +27,7 @@ import {
   ruleOf,
 } from "./attribute-rules.js";
 import { codecOf, type ValueFormat } from "./attribute-values.js";
-import { listed, readAll } from "./lists.js";
+import { readAll } from "./lists.js";
 import type { Nlri, PathAttribute, UpdateMessage } from "./messages.js";
 import { familyAt, multiprotocolRoutes } from "./multiprotocol.js";
 import { layoutOf, type NlriLayout, readPrefixes, writePrefixes } from "./nlri.js";

@@ -131,9 +131,15 @@ export function encodeChecked(
 ): Uint8Array {
   try {
     if (message.version === version) return write();
+    throw new ValueError(`version is ${message.version}, not ${version}`);
   } catch (error: unknown) {
     if (!(error instanceof TypeError)) throw error;
     throw new ValueError(`a part of the message is missing or of the wrong kind: ${error.message}`);
   }
-  throw new ValueError(`version is ${message.version}, not ${version}`);
+}
+
+/** A list that a caller supplied, perhaps from JSON. Throws a `ValueError`. */
+export function listed<T>(what: string, items: readonly T[]): readonly T[] {
+  if (!Array.isArray(items)) throw new ValueError(`${what} must be a list`);
+  return items;
 }

@@ -1,24 +1,52 @@
 // The parts from which a version of BGP, or a route table, is built.
 
-export { encodeChecked, errorRow, FAULTS, faultsOf } from "./errors.js";
+export { encodeChecked, errorRow, FAULTS, faultsOf, listed } from "./errors.js";
 export * from "./machine/before-bgp4.js";
 export type * from "./machine/dialect.js";
 export * from "./machine/session.js";
 export * from "./machine/steps.js";
 export * from "./machine/thirteen-events.js";
-export * from "./machine/times.js";
-export * from "./routes/address.js";
-export * from "./routes/as-path.js";
-export * from "./routes/attribute-types.js";
+export { CONNECT_RETRY, HOLD_TIME, keepaliveTime } from "./machine/times.js";
+export {
+  addressSize,
+  FAMILIES,
+  familyOf,
+  formatAddress,
+  formatIpv4,
+  isHostAddress,
+  parseAddress,
+  parseIpv4,
+} from "./routes/address.js";
+export {
+  AS_SEQUENCE,
+  AS_SET,
+  AS_TRANS,
+  isAsPath,
+  MAX_SEGMENT,
+  mergeAs4Path,
+  narrowAs,
+  readAsPath,
+  writeAsPath,
+} from "./routes/as-path.js";
+export { AttributeCode, type AttributeType, attributeType } from "./routes/attribute-types.js";
 export { DIRECTIONS, ORIGINS } from "./routes/attributes.js";
 export { isKnownAttribute, UNKNOWN_FLAGS } from "./routes/canonical.js";
 export * from "./routes/classful.js";
 export * from "./routes/communities.js";
 export * from "./routes/flat-path.js";
 export * from "./routes/losses.js";
-export { formatNlri, nlriSize, nlriWord, writeIpv4Nlri } from "./routes/nlri.js";
+export { formatNlri, nlriSize, nlriWord } from "./routes/nlri.js";
 export * from "./routes/prefix.js";
-export * from "./wire/attribute-list.js";
+export {
+  type Attribute,
+  AttributeCursor,
+  EXTENDED_LENGTH,
+  OPTIONAL,
+  PARTIAL,
+  TRANSITIVE,
+  writeAttributeHeader,
+  writeAttributeList,
+} from "./wire/attribute-list.js";
 export * from "./wire/authentication.js";
 export * from "./wire/header.js";
 export * from "./wire/marker.js";

@@ -15,7 +15,7 @@ export function classLength(address: number): number | undefined {
 }
 
 /** The prefix length that a network number stands for, or nothing if it is no whole network. */
-export function networkLength(network: number): number | undefined {
+function networkLength(network: number): number | undefined {
   // RFC 1397: network 0.0.0.0 is the default route.
   if (network === 0) return 0;
   const length: number | undefined = classLength(network);

@@ -14,7 +14,7 @@ export interface AuthenticationInformation {
 }
 
 /** Code 0, which means none. */
-export const NO_AUTHENTICATION: AuthenticationInformation = { code: 0, data: "" };
+const NO_AUTHENTICATION: AuthenticationInformation = { code: 0, data: "" };
 
 /** Reads a code, and all that follows it as the data. */
 export function readAuthentication(reader: OctetReader): AuthenticationInformation {

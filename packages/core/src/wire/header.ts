@@ -41,7 +41,7 @@ export function notSynchronized(): MessageError {
 }
 
 /** The error for a Length that cannot be right. */
-export function badLength(length: number, cause: string): MessageError {
+function badLength(length: number, cause: string): MessageError {
   const data: Uint8Array = Uint8Array.of(length >> 8, length);
   return new MessageError("bad-length", `Length is ${length}; ${cause}`, { data, offset: 16 });
 }
@@ -52,7 +52,7 @@ export function lengthAt(octets: Uint8Array, offset: number): number {
 }
 
 /** Checks the Length and Type of the header at `offset`, and gives the type. */
-export function checkHeader<T extends string>(
+function checkHeader<T extends string>(
   octets: Uint8Array,
   offset: number,
   types: readonly MessageType<T>[],
