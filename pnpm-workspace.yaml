@@ -6,3 +6,6 @@ packages:
 ignoredBuiltDependencies:
   - esbuild
   - koffi
+
+# The silence in .npmrc is meant for npm alone.
+loglevel: info

@@ -3,6 +3,7 @@ import { defineConfig } from "vitest/config";
 import { skipReporter } from "./test/support/skip-reporter.js";
 
 const packages: string = fileURLToPath(new URL("packages", import.meta.url));
+const PACKAGING: string = "test/peers/packaging*.test.ts";
 
 export default defineConfig({
   resolve: {
@@ -28,7 +29,22 @@ export default defineConfig({
       {
         // These need root, network namespaces and Debian's daemons.
         extends: true,
-        test: { name: "peers", include: ["test/peers/**/*.test.ts"], testTimeout: 180_000 },
+        test: {
+          name: "peers",
+          include: ["test/peers/**/*.test.ts"],
+          exclude: [PACKAGING],
+          testTimeout: 180_000,
+        },
+      },
+      {
+        // These install the built packages elsewhere, and need git and the npm registry.
+        extends: true,
+        test: {
+          name: "packaging",
+          include: [PACKAGING],
+          testTimeout: 600_000,
+          hookTimeout: 600_000,
+        },
       },
     ],
   },
