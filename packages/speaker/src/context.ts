@@ -84,7 +84,8 @@ export class Context {
       : undefined;
   }
 
-  private attempt<T>(what: string, task: () => T): T | undefined {
+  /** Runs a task, and reports its exception in place of throwing it. */
+  attempt<T>(what: string, task: () => T): T | undefined {
     try {
       return task();
     } catch (error: unknown) {

@@ -26,7 +26,20 @@ const BACKLOG: number = 4096;
 
 /** The part of a Node socket that owns the descriptor. */
 interface Handled {
-  _handle: { readonly fd: number } | null;
+  _handle: { readonly fd: number; readonly useUserBuffer?: unknown } | null;
+}
+
+/**
+ * Node offers a shared read buffer only to a socket being made, so the handle moves to one. That
+ * is no public interface: where it is not as expected, the socket is read in the ordinary way.
+ */
+function takeOver(socket: Socket, handler: StreamHandler): TcpStream {
+  const original: Handled = socket as unknown as Handled;
+  const handle: Handled["_handle"] = original._handle;
+  if (typeof handle?.useUserBuffer !== "function") return new TcpStream(handler, socket);
+  original._handle = null;
+  socket.destroy();
+  return new TcpStream(handler, { handle });
 }
 
 function isProtected({ password, ttlSecurity }: Protection): boolean {
@@ -125,21 +138,17 @@ class TcpListener implements Listener {
     this.server.close();
   }
 
-  /** Node offers a shared read buffer only to a socket being made, so the handle moves to one. */
   private accept(
     socket: Socket,
     address: string,
     handler: StreamHandler,
     protection: Protection,
   ): Stream {
-    const original: Handled = socket as unknown as Handled;
-    const handle: Handled["_handle"] = original._handle;
-    original._handle = null;
-    socket.destroy();
-    const stream: TcpStream = new TcpStream(handler, { handle });
+    const fd: number = (socket as unknown as Handled)._handle?.fd ?? -1;
+    const stream: TcpStream = takeOver(socket, handler);
     try {
       // The key is set again, in case the handshake came before a change of password.
-      protect(new Descriptor(handle?.fd ?? -1, this.family), address, protection);
+      protect(new Descriptor(fd, this.family), address, protection);
     } catch (error: unknown) {
       stream.socket.destroy(error as Error);
     }

@@ -14,6 +14,9 @@ const HIGH_MARK: number = 128 * 1024;
 const LOW_MARK: number = 32 * 1024;
 /** RFC 9687 §6. */
 const SEND_HOLD_TIME: number = 8 * 60;
+/** The least seconds between two answers to a peer's ROUTE-REFRESH, each of which is a whole table. */
+const REFRESH_INTERVAL: number = 5;
+const REFRESH: string = "route-refresh";
 const SEND_HOLD: string = "send-hold";
 const ADVERTISEMENT: string = "advertisement";
 const AFI: Readonly<Record<Family, number>> = { ipv4: 1, ipv6: 2 };
@@ -37,6 +40,8 @@ export class Exchange implements UpdateSink {
   readonly table: RibPeer;
   private readonly context: Context;
   private tuning: Tuning;
+  /** For each family that was refreshed of late, whether the peer has asked again since. */
+  private readonly refreshed: Map<Family, boolean> = new Map();
   private blocked: boolean = false;
   private lastFamily: Family = "ipv4";
 
@@ -92,6 +97,19 @@ export class Exchange implements UpdateSink {
     this.context.scheduler.wake();
   }
 
+  /** Answers a ROUTE-REFRESH. Those that follow closely get one answer between them, later. */
+  refreshRequested(family: Family): void {
+    const isEarly: boolean = this.refreshed.has(family);
+    this.refreshed.set(family, isEarly);
+    if (isEarly) return;
+    this.refresh(family);
+    this.connection.timers.set(`${REFRESH}-${family}`, REFRESH_INTERVAL, (): void => {
+      const askedAgain: boolean | undefined = this.refreshed.get(family);
+      this.refreshed.delete(family);
+      if (askedAgain) this.refreshRequested(family);
+    });
+  }
+
   /** The event that ends a connection with too many prefixes (RFC 4486 §4), if this is one. */
   overflow(): PeeringEvent | undefined {
     const { maxPrefixes } = this.tuning;
@@ -131,6 +149,8 @@ export class Exchange implements UpdateSink {
   end(): void {
     this.connection.timers.clear(SEND_HOLD);
     this.connection.timers.clear(ADVERTISEMENT);
+    for (const family of this.refreshed.keys())
+      this.connection.timers.clear(`${REFRESH}-${family}`);
     this.table.detach();
     this.context.scheduler.wake();
   }

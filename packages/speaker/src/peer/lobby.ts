@@ -7,7 +7,10 @@ import type { Peer } from "./peer.js";
 
 /** The seconds to wait for the OPEN that says which peer has called. */
 const WAIT: number = 3;
+/** Of one address, so that it cannot shut another out. */
 const MAX_CALLERS: number = 256;
+/** Each look reads all that was heard, so an OPEN in more pieces is read when the wait is over. */
+const MAX_LOOKS: number = 64;
 
 /** The peer of that AS; of several, one that is down, and then one that is passive. */
 function likeliest(peers: readonly Peer[], as: number | undefined): Peer | undefined {
@@ -22,7 +25,8 @@ function likeliest(peers: readonly Peer[], as: number | undefined): Peer | undef
 class Caller implements StreamHandler {
   readonly stream: Stream;
   private readonly lobby: Lobby;
-  private readonly arrival: Arrival;
+  readonly arrival: Arrival;
+  private looks: number = 0;
   private heard: Uint8Array = NO_OCTETS;
   private handler: StreamHandler | undefined;
 
@@ -40,11 +44,9 @@ class Caller implements StreamHandler {
       return;
     }
     this.heard = concat(this.heard, octets);
-    const protocols: Protocol[] = this.lobby
-      .candidates(this.arrival)
-      .flatMap(({ plan }: Peer): readonly Protocol[] => plan.peering.protocols);
-    const open: Sighting | undefined = sight([...new Set(protocols)], this.heard);
-    if (open || this.heard.length > MAX_UNREADABLE) this.passOn(open?.numberOf("as"));
+    if (this.heard.length > MAX_UNREADABLE || (++this.looks <= MAX_LOOKS && this.look())) {
+      this.passOn();
+    }
   }
 
   wrote(): void {
@@ -56,7 +58,8 @@ class Caller implements StreamHandler {
     else this.lobby.dismiss(this);
   }
 
-  passOn(as?: number): void {
+  passOn(): void {
+    const as: number | undefined = this.look()?.numberOf("as");
     const peer: Peer | undefined = likeliest(this.lobby.candidates(this.arrival), as);
     if (!peer) {
       this.lobby.dismiss(this);
@@ -73,12 +76,22 @@ class Caller implements StreamHandler {
     });
     if (this.heard.length > 0) this.handler?.data(this.heard);
   }
+
+  private look(): Sighting | undefined {
+    const protocols: Protocol[] = this.lobby
+      .candidates(this.arrival)
+      .flatMap(({ plan }: Peer): readonly Protocol[] => plan.peering.protocols);
+    // A protocol's exception would otherwise end the process from a socket's callback.
+    return this.lobby.context.attempt("reading a caller's OPEN", (): Sighting | undefined =>
+      sight([...new Set(protocols)], this.heard),
+    );
+  }
 }
 
 /** Holds each connection from an address that several peers share, until its OPEN names its AS. */
 export class Lobby {
   readonly candidates: (arrival: Arrival) => Peer[];
-  private readonly context: Context;
+  readonly context: Context;
   /** With the way to cancel each one's wait. */
   private readonly callers: Map<Caller, () => void> = new Map();
 
@@ -88,7 +101,11 @@ export class Lobby {
   }
 
   enter(arrival: Arrival): void {
-    if (this.callers.size >= MAX_CALLERS) {
+    const { remoteAddress } = arrival.endpoints;
+    const waiting: Caller[] = [...this.callers.keys()].filter(
+      (caller: Caller): boolean => caller.arrival.endpoints.remoteAddress === remoteAddress,
+    );
+    if (waiting.length >= MAX_CALLERS) {
       arrival.refuse();
       return;
     }

@@ -177,7 +177,7 @@ export class Peer implements ChannelOwner {
         this.exchange?.receive(action.changes);
         break;
       case "refresh-requested":
-        this.exchange?.refresh(action.family);
+        this.exchange?.refreshRequested(action.family);
         break;
       default:
         this.journal.tell(action as News);
