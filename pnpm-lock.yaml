@@ -74,9 +74,6 @@ importers:
       '@polybgp/mrt':
         specifier: workspace:^
         version: link:../../packages/mrt
-      '@polybgp/negotiation':
-        specifier: workspace:^
-        version: link:../../packages/negotiation
       '@polybgp/rib':
         specifier: workspace:^
         version: link:../../packages/rib
@@ -114,18 +111,6 @@ importers:
 
   apps/web:
     dependencies:
-      '@polybgp/bgp1':
-        specifier: workspace:^
-        version: link:../../packages/bgp1
-      '@polybgp/bgp2':
-        specifier: workspace:^
-        version: link:../../packages/bgp2
-      '@polybgp/bgp3':
-        specifier: workspace:^
-        version: link:../../packages/bgp3
-      '@polybgp/bgp4':
-        specifier: workspace:^
-        version: link:../../packages/bgp4
       '@polybgp/core':
         specifier: workspace:^
         version: link:../../packages/core

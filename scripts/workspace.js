@@ -18,6 +18,12 @@ export function manifestOf(folder) {
   return JSON.parse(readFileSync(join(ROOT, folder, "package.json"), "utf8"));
 }
 
+/** The name of the file that packing a folder makes. */
+export function tarballOf(folder) {
+  const { name, version } = manifestOf(folder);
+  return `${name.replace("@", "").replace("/", "-")}-${version}.tgz`;
+}
+
 /** Runs a program at the root, and ends this process if it fails. */
 export function run(program, ...args) {
   const env = { ...process.env, TURBO_TELEMETRY_DISABLED: "1" };
