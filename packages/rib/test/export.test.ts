@@ -45,7 +45,8 @@ const third = { thirdPartyNextHop: true, session: { sharesSubnet: () => true } }
 test.each([
   ["next-hop-self", 1, { as: AS, nextHopSelf: true }, SELF],
   ["an internal BGP-1 peer", 1, { as: AS, protocol: bgp1 }, SELF],
-  ["an internal BGP-2 peer", 1, { as: AS, protocol: bgp2 }, "10.0.0.2"],
+  ["an internal BGP-2 peer", 1, { as: AS, protocol: bgp2 }, SELF],
+  ["an internal BGP-3 peer", 1, { as: AS, protocol: bgp3 }, "10.0.0.2"],
   ["a third party in BGP-4", 1, { as: 2, ...third }, "10.0.0.2"],
   ["a third party in BGP-3", 1, { as: 2, ...third, protocol: bgp3 }, "10.0.0.2"],
   ["another AS's router in BGP-2", 1, { as: 2, ...third, protocol: bgp2 }, SELF],

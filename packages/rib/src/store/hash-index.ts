@@ -8,7 +8,8 @@ export const HASH_SEED: number = (Math.random() * 2 ** 32) | 0;
 
 /** Folds a word into a hash, spreading each bit so that regular keys do not cluster. */
 export function mix(hash: number, word: number): number {
-  let mixed: number = Math.imul(hash ^ word, 0x9e3779b1);
+  let mixed: number = hash ^ word;
+  mixed = Math.imul(mixed ^ (mixed >>> 16), 0x9e3779b1);
   mixed = Math.imul(mixed ^ (mixed >>> 15), 0x85ebca6b);
   return mixed ^ (mixed >>> 13);
 }
