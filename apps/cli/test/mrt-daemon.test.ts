@@ -178,6 +178,10 @@ describe("mrt save", () => {
     expect(await daemon.json("mrt", "save", file)).toEqual({ file, prefixes: 5003, routes: 5003 });
     const plain = name.endsWith(".gz") ? gunzipSync(readFileSync(file)) : readFileSync(file);
     expect(plain.toString("hex", 4, 8)).toBe("000d0001");
+    // The collector, no view's name, and one peer: the daemon itself.
+    expect(plain.subarray(12, 33)).toEqual(
+      Buffer.from(octets("0aff0001 0000 0001 02 0aff0001 00000000 0000fde8")),
+    );
     await other.json("mrt", "load", file);
     expect(await other.json("show", "routes")).toEqual(await daemon.json("show", "routes"));
   });
@@ -203,10 +207,10 @@ describe("mrt save", () => {
       .trimEnd()
       .split("\n");
     expect(lines.map((line) => line.split("|").slice(3, 9).join("|"))).toEqual([
-      "0.0.0.0|0|10.0.0.0/8||IGP|0.0.0.0",
+      "0.0.0.0|65000|10.0.0.0/8||IGP|0.0.0.0",
       "127.0.0.1|65001|10.0.0.0/8|65001|IGP|127.0.0.1",
       "127.0.0.1|65001|11.0.0.0/8|65001|IGP|127.0.0.1",
-      "0.0.0.0|0|2001:db8::/32||IGP|::",
+      "0.0.0.0|65000|2001:db8::/32||IGP|::",
     ]);
   });
 

@@ -1,4 +1,4 @@
-import { OctetWriter, ValueError } from "@polybgp/core";
+import { type Family, OctetWriter, ValueError } from "@polybgp/core";
 import {
   AttributeCode,
   AttributeCursor,
@@ -12,6 +12,7 @@ import {
   writeAttributeHeader,
 } from "@polybgp/core/toolkit";
 import { MAX_RECORD_LENGTH, MrtType, PeerType, TableSubtype } from "./codes.js";
+import { isNlri } from "./parse/prefixes.js";
 import type { MrtPeer } from "./types.js";
 
 const { BGP1_PATH, NEXT_HOP, MP_REACH_NLRI } = AttributeCode;
@@ -74,6 +75,8 @@ export class TableWriter {
   private readonly out: OctetWriter = new OctetWriter();
   private readonly body: OctetWriter = new OctetWriter();
   private readonly indexes: Map<string, number> = new Map();
+  /** Spares making and hashing a string for each route. */
+  private readonly keys: WeakMap<MrtPeer, string> = new WeakMap();
   private readonly peerEntries: OctetWriter = new OctetWriter();
   /** How many peers the latest PEER_INDEX_TABLE lists. */
   private listed: number = 0;
@@ -94,8 +97,19 @@ export class TableWriter {
   /** Adds a prefix with all its routes. Throws a `ValueError`, and then adds nothing. */
   add(prefix: string, entries: readonly TableEntry[]): void {
     const { family, address, length }: Prefix = parsePrefix(prefix);
-    const body: OctetWriter = this.body.reset().uint32(this.sequence);
-    body.uint8(length).octets(address, 0, nlriSize(length) - 1);
+    this.addNlri(
+      family,
+      Uint8Array.of(length, ...address.subarray(0, nlriSize(length) - 1)),
+      entries,
+    );
+  }
+
+  /** The same, for a prefix in the form of NLRI. */
+  addNlri(family: Family, prefix: Uint8Array, entries: readonly TableEntry[]): void {
+    if (prefix.length !== nlriSize(prefix[0]) || !isNlri(family, prefix)) {
+      throw new ValueError(`the octets are not one ${family} prefix`);
+    }
+    const body: OctetWriter = this.body.reset().uint32(this.sequence).octets(prefix);
     body.checked16("the number of routes of one prefix", entries.length);
     for (const { peer, attributes, originated = this.options.time } of entries) {
       body.uint16(this.indexOf(peer)).checked32("a route's time", originated);
@@ -114,7 +128,8 @@ export class TableWriter {
   }
 
   private indexOf(peer: MrtPeer): number {
-    const key: string = keyOf(peer);
+    const key: string = this.keys.get(peer) ?? keyOf(peer);
+    this.keys.set(peer, key);
     const { size } = this.indexes;
     const known: number | undefined = this.indexes.get(key);
     if (known !== undefined) return known;

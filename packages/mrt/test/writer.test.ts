@@ -53,6 +53,9 @@ test("what the format cannot hold is refused, and leaves no half record", () => 
     attributes: octets(basic(), attribute(0xe0, 99, "00".repeat(size))),
   });
   expect(() => writer.add("10.0.0.1/8", [])).toThrow(/host bits/);
+  for (const nlri of ["", "18 0a", "08 0a 08 0b", "21 0a00000000"]) {
+    expect(() => writer.addNlri("ipv4", octets(nlri), [])).toThrow(/not one ipv4 prefix/);
+  }
   expect(() => writer.add("10.0.0.0/8", [large(65535)])).toThrow(/attributes is 65563/);
   expect(() => writer.add("10.0.0.0/8", Array(300).fill(large(60000)))).toThrow(/16777216/);
   expect(() => writer.add("10.0.0.0/8", Array(65536).fill(from(FIRST)))).toThrow(

@@ -12,6 +12,7 @@ export type {
   Match,
   OutgoingRoute,
   Policy,
+  PrefixPaths,
   Resolver,
   RibSize,
   RouteCounts,

@@ -3,6 +3,7 @@ import type {
   Explanation,
   LocalRoute,
   OutgoingRoute,
+  PrefixPaths,
   RibSize,
   RibWarning,
   RouteQuery,
@@ -21,6 +22,20 @@ import { Roster } from "./peer/roster.js";
 import { statusOf } from "./peer/status.js";
 import type { Arrival, SocketAddress } from "./platform.js";
 import type { ConfigurationChanges, Difference, PeerStatus } from "./types.js";
+
+type Path = PrefixPaths["paths"][number];
+
+/** The table may change before an asynchronous reader has looked at its octets. */
+function* copied(items: Iterable<PrefixPaths | undefined>): Generator<PrefixPaths | undefined> {
+  const copy = ({ from, source, attributes }: Path): Path => ({
+    from,
+    source,
+    attributes: attributes.slice(),
+  });
+  for (const item of items) {
+    yield item && { family: item.family, prefix: item.prefix, paths: item.paths.map(copy) };
+  }
+}
 
 /**
  * A BGP speaker: peers in any of its protocols, and one table of routes between them.
@@ -53,6 +68,16 @@ export class Speaker {
     this.context.rib.setAggregates([...this.plan.aggregates.values()]);
     this.origination.configure(this.plan);
     this.roster.configure(this.plan);
+  }
+
+  /** Our AS number. */
+  get as(): number {
+    return this.plan.as;
+  }
+
+  /** Our BGP Identifier. */
+  get routerId(): string {
+    return this.plan.routerId;
   }
 
   /** The addresses that it listens on, with the ports that were bound. */
@@ -192,6 +217,11 @@ export class Speaker {
   /** Every path in prefix order, the best first. Peers are served while it is read. */
   routes(query: RouteQuery = {}): AsyncIterable<TableRoute> {
     return this.context.scheduler.paced(this.context.rib.routes(this.resolve(query)));
+  }
+
+  /** Each prefix's eligible paths as octets, which is much quicker than `routes` for a whole table. */
+  paths(): AsyncIterable<PrefixPaths> {
+    return this.context.scheduler.paced(copied(this.context.rib.paths()));
   }
 
   /** The routes that a peer holds from us, as it reads them. */

@@ -1,9 +1,7 @@
 // The daemon's side of `mrt load` and `mrt save`. It never opens a file: the client does.
 
-import { encodeAttributes } from "@polybgp/core";
 import { type MrtPeer, type TableEntry, TableWriter } from "@polybgp/mrt";
-import type { TableRoute } from "@polybgp/rib";
-import type { PeerStatus, Speaker } from "@polybgp/speaker";
+import type { PeerStatus, PrefixPaths, Speaker } from "@polybgp/speaker";
 import type { ControlRequest } from "../../control/server.js";
 import { readBatch } from "./batch.js";
 
@@ -11,7 +9,7 @@ import { readBatch } from "./batch.js";
 const PIECE_LENGTH: number = 16 * 1024;
 
 // Where our own routes come from, as in the dumps of BIRD.
-const SELF: MrtPeer = { address: "0.0.0.0", as: 0 };
+const OWN_ADDRESS: string = "0.0.0.0";
 
 /** The next records of a table dump, in base64, and how much has been written so far. */
 export interface TablePiece {
@@ -28,20 +26,6 @@ export async function loadTable(speaker: Speaker, { body }: ControlRequest): Pro
   }
 }
 
-/** The routes that may be used, prefix by prefix, the best first. */
-async function* eligibleRoutes(speaker: Speaker): AsyncGenerator<TableRoute[]> {
-  let routes: TableRoute[] = [];
-  for await (const route of speaker.routes()) {
-    if (route.ineligible) continue;
-    if (routes.length > 0 && routes[0].prefix !== route.prefix) {
-      yield routes;
-      routes = [];
-    }
-    routes.push(route);
-  }
-  if (routes.length > 0) yield routes;
-}
-
 function peersByName(speaker: Speaker): [string, MrtPeer][] {
   return speaker
     .peers()
@@ -53,19 +37,18 @@ function peersByName(speaker: Speaker): [string, MrtPeer][] {
 
 /** The table as TABLE_DUMP_V2. */
 export async function* saveTable(speaker: Speaker): AsyncGenerator<TablePiece> {
+  const self: MrtPeer = { address: OWN_ADDRESS, as: speaker.as, identifier: speaker.routerId };
   let peers: Map<string, MrtPeer> = new Map(peersByName(speaker));
   const writer: TableWriter = new TableWriter({
-    collector: SELF.address,
+    collector: speaker.routerId,
     time: Math.floor(Date.now() / 1000),
-    peers: [SELF, ...peers.values()],
+    peers: [self, ...peers.values()],
   });
-  const entriesOf = (route: TableRoute): TableEntry[] => {
+  const peerOf = ({ source, from }: PrefixPaths["paths"][number]): MrtPeer | undefined => {
+    if (source !== "peer") return self;
     // Peers can come and go while a large table is written.
-    if (route.source === "peer" && !peers.has(route.from)) {
-      peers = new Map([...peersByName(speaker), ...peers]);
-    }
-    const peer: MrtPeer | undefined = route.source === "peer" ? peers.get(route.from) : SELF;
-    return peer ? [{ peer, attributes: encodeAttributes(route) }] : [];
+    if (!peers.has(from)) peers = new Map([...peersByName(speaker), ...peers]);
+    return peers.get(from);
   };
   let [prefixes, routes]: number[] = [0, 0];
   const piece = (): TablePiece => ({
@@ -73,10 +56,14 @@ export async function* saveTable(speaker: Speaker): AsyncGenerator<TablePiece> {
     prefixes,
     routes,
   });
-  for await (const candidates of eligibleRoutes(speaker)) {
-    const entries: TableEntry[] = candidates.flatMap(entriesOf);
+  for await (const { family, prefix, paths } of speaker.paths()) {
+    const entries: TableEntry[] = [];
+    for (const path of paths) {
+      const peer: MrtPeer | undefined = peerOf(path);
+      if (peer) entries.push({ peer, attributes: path.attributes });
+    }
     if (entries.length === 0) continue;
-    writer.add(candidates[0].prefix, entries);
+    writer.addNlri(family, prefix, entries);
     prefixes++;
     routes += entries.length;
     if (writer.length >= PIECE_LENGTH) yield piece();
