@@ -1,5 +1,7 @@
+import { truncateSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { eventually, freePort, start } from "../../apps/cli/test/support/command.js";
+import { eventually, freePort, start, tempFolder } from "../../apps/cli/test/support/command.js";
 import { openPeer, startDaemon } from "../../apps/cli/test/support/daemon.js";
 import { rawPeer } from "../../apps/cli/test/support/raw-peer.js";
 import {
@@ -209,6 +211,15 @@ describe("Decode", () => {
     await textOf(tab.getByRole("tree").last()).toContain(MARKUP);
     await alertOf(tab).toMatch(/packet 3/);
     expect(await tab.locator("main img, main b").count()).toBe(0);
+  });
+
+  test("refuses a file past its limit", async (context) => {
+    const tab = await openPage(context, `${site}#decode`);
+    const file = join(tempFolder(), "huge.pcap");
+    writeFileSync(file, "");
+    truncateSync(file, 256 * 2 ** 20 + 1);
+    await tab.getByLabel("Choose a capture").setInputFiles(file);
+    await alertOf(tab).toMatch(/up to 256 MiB/);
   });
 
   test("reads a large capture in a worker, and lists it by the page", async (context) => {
