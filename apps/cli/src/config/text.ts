@@ -2,7 +2,7 @@ import { createReadStream } from "node:fs";
 import { ConfigError, causeOf, codeOf } from "../failure.js";
 
 /** The largest configuration file, in octets. */
-export const MAX_FILE_SIZE: number = 4 * 1024 * 1024;
+const MAX_FILE_SIZE: number = 4 * 1024 * 1024;
 
 /** Finds the letters that code pages disagree on. */
 export const BEYOND_ASCII: RegExp = /\P{ASCII}/u;

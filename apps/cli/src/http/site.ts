@@ -38,7 +38,7 @@ function hostName(host: string): string {
 }
 
 /** The page and any further routes: read-only, and only by the names that it is meant to have. */
-export function createSite(at: Endpoint, { hosts, routes }: SiteOptions = {}): Hono<Env> {
+function createSite(at: Endpoint, { hosts, routes }: SiteOptions = {}): Hono<Env> {
   const app: Hono<Env> = new Hono();
   app.use(
     secureHeaders({

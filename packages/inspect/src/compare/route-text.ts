@@ -33,7 +33,7 @@ function parseNumber(what: string, text: string): number {
 }
 
 /** Reads `64496`, `AS64496` or asdot's `1.10`. Throws a `ValueError`. */
-export function parseAs(text: string): number {
+function parseAs(text: string): number {
   const [, high, low] = /^\s*(?:as)?(?:(\d+)\.)?(\d+)\s*$/i.exec(text) ?? [];
   const as: number = Number(high ?? 0) * 0x10000 + Number(low);
   if (as >= 1 && as <= 0xffffffff && (high === undefined || Number(low) <= 0xffff)) return as;

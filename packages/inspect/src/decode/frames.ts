@@ -32,7 +32,7 @@ function hasLengthAndType(octets: Uint8Array, at: number): boolean {
 }
 
 /** Whether a message starts here beyond reasonable doubt. */
-export function startsMessage(octets: Uint8Array, at: number): boolean {
+function startsMessage(octets: Uint8Array, at: number): boolean {
   if (hasShortHeader(octets, at)) {
     // Two octets of ones prove little, so the whole message must read.
     const length: number = uint16At(octets, at + 2);
