@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { defineConfig } from "tsup";
+import { keepConstants } from "./scripts/keep-constants.js";
 
 // Every library builds with this file, from its own folder.
 export default defineConfig({
@@ -7,6 +8,7 @@ export default defineConfig({
   format: ["esm", "cjs"],
   target: "es2022",
   splitting: true,
+  plugins: [keepConstants],
   dts: true,
   clean: true,
   silent: true,

@@ -1,5 +1,6 @@
 import { cpSync } from "node:fs";
 import { defineConfig } from "tsup";
+import { keepConstants } from "../../scripts/keep-constants.js";
 import { notices } from "./notices.js";
 
 const SCHEMA: string = "polybgp.schema.json";
@@ -17,6 +18,7 @@ export default defineConfig({
   banner: {
     js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
   },
+  plugins: [keepConstants],
   esbuildPlugins: [notices("dist/THIRD-PARTY-NOTICES")],
   clean: true,
   silent: true,
