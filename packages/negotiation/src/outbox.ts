@@ -9,7 +9,7 @@ export function addCounts(sum: Record<string, number>, counts: MessageCounts = {
 /** Collects a peering's actions, and remembers what each running timer is for. */
 export class Outbox {
   downgrades: number = 0;
-  private actions: PeeringAction[] = [];
+  private readonly actions: PeeringAction[] = [];
   private readonly timers: Map<string, () => void> = new Map();
 
   emit(action: PeeringAction): void {
@@ -23,9 +23,7 @@ export class Outbox {
 
   /** The actions since the last call. */
   take(): PeeringAction[] {
-    const { actions } = this;
-    this.actions = [];
-    return actions;
+    return this.actions.splice(0);
   }
 
   setTimer(key: string, seconds: number, expire: () => void): void {

@@ -134,7 +134,7 @@ export class Rib {
     worked = dissemination.distribute() || worked;
     worked = dissemination.send() || worked;
     worked = dissemination.tidy() || worked;
-    return this.table.prefixes.tidy() || worked;
+    return this.table.prefixes.tidy(!worked) || worked;
   }
 
   /**

@@ -22,6 +22,8 @@ export class Scheduler {
   private readonly parked: Map<Reader, Uint8Array> = new Map();
   private spare: ArrayBufferLike[] = [];
   private spentReading: number = 0;
+  /** By how much the last step outlasted the table's share, which the next share makes up for. */
+  private overrun: number = 0;
   private awake: boolean = false;
   private onSettled: (() => void)[] = [];
 
@@ -103,12 +105,19 @@ export class Scheduler {
 
     // While input waits, output gets less: what it would send may be about to change, and UPDATEs
     // pack better the more has come in (RFC 4271, F.1).
-    const end: number = this.clock.now() + (this.parked.size > 0 ? SLICE / 5 : SLICE);
-    let more: boolean = this.step();
-    while (more && this.clock.now() < end) more = this.step();
+    const more: boolean = this.work(this.parked.size > 0 ? SLICE / 5 - this.overrun : SLICE);
     if (more || this.parked.size > 0) this.wake();
     if (this.awake) return;
     this.spare = this.spare.slice(0, 1);
     for (const resolve of this.onSettled.splice(0)) resolve();
+  }
+
+  /** Takes steps for some seconds, and says whether there are more. */
+  private work(seconds: number): boolean {
+    const end: number = this.clock.now() + seconds;
+    let more: boolean = seconds <= 0 || this.step();
+    while (more && this.clock.now() < end) more = this.step();
+    this.overrun = Math.min(Math.max(0, this.clock.now() - end), SLICE);
+    return more;
   }
 }

@@ -51,11 +51,11 @@ export class Session implements Connection {
 
   private framer: Framer | undefined;
   private closure: Closure | undefined;
-  private actions: ConnectionAction[] = [];
+  private readonly actions: ConnectionAction[] = [];
   private readonly running: Set<Timer> = new Set();
   /** Only the last word on each timer is passed on: a read may hold a thousand UPDATEs. */
   private readonly timerChanges: Map<Timer, number | undefined> = new Map();
-  private changes: RouteChange[] = [];
+  private readonly changes: RouteChange[] = [];
   private readonly candidates: Map<Stimulus, readonly EventDefinition[]> = new Map();
 
   constructor(machinery: Machinery, options: ConnectionOptions) {
@@ -71,11 +71,9 @@ export class Session implements Connection {
     }
     this.timerChanges.clear();
     this.flushChanges();
-    const { actions } = this;
-    this.actions = [];
     // The occasion may hold a view of a whole read.
     this.occasion = { stimulus: this.occasion.stimulus };
-    return actions;
+    return this.actions.splice(0);
   }
 
   emit(action: ConnectionAction): void {
@@ -315,7 +313,7 @@ export class Session implements Connection {
 
   private flushChanges(): void {
     if (this.changes.length === 0) return;
-    this.actions.push({ type: "routes", changes: this.changes });
-    this.changes = [];
+    // A copy: our own list has grown old, and as garbage would hold the changes until a full collection.
+    this.actions.push({ type: "routes", changes: this.changes.splice(0) });
   }
 }

@@ -2,7 +2,7 @@ import { type Family, OctetWriter, type WithheldReason } from "@polybgp/core";
 import { FAMILIES } from "@polybgp/core/toolkit";
 import { PrefixKey } from "../store/prefix-key.js";
 import type { PrefixTable } from "../store/prefix-table.js";
-import { BLOCK_SIZE, Mark, WITHHELD_REASONS } from "./outbox.js";
+import { BLOCK_SIZE, Mark, outcomeOf } from "./outbox.js";
 import type { Bundle, Plan, Planner } from "./planner.js";
 import type { Recipient } from "./recipient.js";
 
@@ -11,13 +11,6 @@ const END: number = -1;
 const MAX_OCTETS: number = 1 << 18;
 /** In place of an outcome: left for the next batch. */
 const DEFERRED: number = 0xff;
-
-function outcomeOf(reason: string): number {
-  for (let index: number = 0; index < WITHHELD_REASONS.length; index++) {
-    if (WITHHELD_REASONS[index] === reason) return Mark.WITHHELD + index;
-  }
-  return Mark.NOTHING;
-}
 
 /** The UPDATEs for what one block owes a peer, built once for all peers that are owed the same. */
 export class Batch {

@@ -4,7 +4,7 @@ import { NONE } from "../store/records.js";
 import type { RouteTable } from "../table/route-table.js";
 import type { Source } from "../table/sources.js";
 import { Batch } from "./batch.js";
-import { Mark, type Outbox } from "./outbox.js";
+import { Mark, type Outbox, outcomeOf } from "./outbox.js";
 import type { Planner } from "./planner.js";
 import type { Recipient } from "./recipient.js";
 
@@ -17,6 +17,7 @@ const EVENTS_PER_STEP: number = 256;
 export class Dissemination {
   onChange: ((prefix: number) => void) | undefined;
   private readonly table: RouteTable;
+  private readonly planner: Planner;
   private readonly batch: Batch;
   private readonly recipients: Recipient[] = [];
   private turn: number = 0;
@@ -26,6 +27,7 @@ export class Dissemination {
 
   constructor(table: RouteTable, planner: Planner) {
     this.table = table;
+    this.planner = planner;
     this.batch = new Batch(table.prefixes, planner);
   }
 
@@ -59,7 +61,9 @@ export class Dissemination {
       const best: number = table.best(prefix);
       const source: Source | undefined = best === NONE ? undefined : table.paths.source(best);
       const lost: boolean = table.prefixes.has(prefix, PrefixFlag.LOST);
-      for (const recipient of audience) recipient.notice(prefix, source, lost);
+      for (const recipient of audience) {
+        if (!this.refuse(recipient, prefix, best)) recipient.notice(prefix, source, lost);
+      }
       this.onChange?.(prefix);
       table.acknowledge(prefix);
     }
@@ -88,6 +92,15 @@ export class Dissemination {
       return true;
     }
     return false;
+  }
+
+  /** Most of a full table ends here for a classful peer, without ever being owed. */
+  private refuse(recipient: Recipient, prefix: number, best: number): boolean {
+    const { group, outbox } = recipient;
+    if (!group.refusesOutright || best === NONE) return false;
+    const reason: string | undefined = this.planner.refusal(recipient, prefix, best);
+    if (reason) outbox.settle(prefix, outcomeOf(reason));
+    return reason !== undefined;
   }
 
   private sendBlock(leader: Recipient, block: number): void {

@@ -33,6 +33,14 @@ export const WITHHELD_REASONS: readonly WithheldReason[] = [
   "next-hop",
 ];
 
+/** The outcome of a route that is not sent. Only a withheld one is counted. */
+export function outcomeOf(reason: string): number {
+  for (let index: number = 0; index < WITHHELD_REASONS.length; index++) {
+    if (WITHHELD_REASONS[index] === reason) return Mark.WITHHELD + index;
+  }
+  return Mark.NOTHING;
+}
+
 /** The block that holds a prefix id. */
 export function blockOf(prefix: number): number {
   return prefix >>> BLOCK_BITS;
@@ -78,10 +86,11 @@ export class Outbox {
     if (flags & Mark.URGENT) this.urgentBlocks.add(block);
   }
 
-  /** Records what a prefix came to. Any outcome but `NOTHING` is for one that was owed. */
+  /** Records what a prefix came to. */
   settle(prefix: number, outcome: number): void {
     const mark: number = this.mark(prefix);
-    if (mark === Mark.NOTHING) return;
+    if (mark === outcome) return;
+    if (mark === Mark.NOTHING) this.prefixes.hold(prefix);
     const block: number = blockOf(prefix);
     this.marksOf(block)[prefix & (BLOCK_SIZE - 1)] = outcome;
     this.counts[mark & Mark.OUTCOME]--;

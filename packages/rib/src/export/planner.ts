@@ -28,7 +28,6 @@ export type Plan = Bundle | WithheldReason | FilteredReason | "split" | "no-rout
 interface Offer {
   readonly source: Source;
   readonly draft: Draft;
-
   /** The offer of the same set from another source. */
   readonly sibling: Offer | undefined;
   bundle: Bundle | undefined;
@@ -37,17 +36,17 @@ interface Offer {
 /** Phase 3 of the decision process: what one peer is to be told. Sending and explaining share it. */
 export class Planner {
   /** The bundles and the sources that were met since `begin`. */
-  readonly bundles: Bundle[] = [];
-  readonly sources: Set<Source> = new Set();
+  bundles: Bundle[] = [];
+  sources: Set<Source> = new Set();
   /** The next hops that were passed on: a peer is never told to send packets to itself. */
-  readonly keptNextHops: Set<string> = new Set();
+  keptNextHops: Set<string> = new Set();
   /** The prefix whose route served the last plan: the one asked for, or a supernet of it. */
   supplier: number = NONE;
   private readonly table: RouteTable;
   private readonly aggregates: Aggregates;
   private readonly local: Source;
   private readonly key: PrefixKey = new PrefixKey();
-  private readonly offers: Map<number, Offer> = new Map();
+  private offers: Map<number, Offer> = new Map();
   private lastOffer: Offer | undefined;
   private lastSource: Source | undefined;
   private readonly defaultSets: Partial<Record<Family, number>> = {};
@@ -60,10 +59,11 @@ export class Planner {
 
   /** Forgets what was worked out, as is needed for another peer or after any change. */
   begin(): void {
-    this.bundles.length = 0;
-    this.sources.clear();
-    this.keptNextHops.clear();
-    this.offers.clear();
+    // Not `clear`: in V8 a cleared table keeps its successors alive until a full collection.
+    this.bundles = [];
+    this.sources = new Set();
+    this.keptNextHops = new Set();
+    this.offers = new Map();
     this.lastOffer = undefined;
     this.lastSource = undefined;
   }
@@ -82,6 +82,18 @@ export class Planner {
     const plan: Plan = this.planRoute(recipient, table.best(this.supplier), true);
     // Whatever keeps a supernet back is counted once, against the supernet.
     return typeof plan === "string" ? "no-route" : plan;
+  }
+
+  /** The plan for a route whose prefix a peer's version can never say. Nothing for any other. */
+  refusal(recipient: Recipient, prefix: number, path: number): Exclude<Plan, Bundle> | undefined {
+    const { prefixes, paths } = this.table;
+    const { family, address, length } = prefixes.load(prefix, this.key);
+    const reason: WithheldReason | undefined = recipient.group.writer.refuse(
+      family,
+      address,
+      length,
+    );
+    return reason && (this.filter(recipient, paths.verdict(path), paths.source(path)) ?? reason);
   }
 
   /** The attributes that a bundle goes out with, valid until the next call. */
@@ -109,14 +121,11 @@ export class Planner {
     const source: Source = table.paths.source(path);
     if (source !== this.lastSource) this.sources.add(source);
     this.lastSource = source;
-    if (source === recipient.source) return "source";
-    const filtered: FilteredReason | undefined = group.filter(set, source);
+    const filtered: FilteredReason | undefined = this.filter(recipient, set, source);
     if (filtered) return filtered;
-    if (this.aggregates.suppresses(key)) return "summary-only";
     const { family, address, length } = key;
     const refusal: WithheldReason | undefined = group.writer.refuse(family, address, length);
-    // Most of a full table ends here for a classful peer, before anything is allocated.
-    if (refusal && group.policy.acceptsAll && !group.splitter) return refusal;
+    if (refusal && group.refusesOutright) return refusal;
     const offer: Offer = this.offer(set, source);
     let draft: Draft | undefined;
     try {
@@ -137,6 +146,13 @@ export class Planner {
     if (bundle) return bundle;
     offer.bundle = this.bundle(family, offer.source, draft, offer.bundle);
     return offer.bundle;
+  }
+
+  /** Why the route to the prefix in `key` is not for a peer, before any policy. */
+  private filter(recipient: Recipient, set: number, source: Source): FilteredReason | undefined {
+    if (source === recipient.source) return "source";
+    const filtered: FilteredReason | undefined = recipient.group.filter(set, source);
+    return filtered ?? (this.aggregates.suppresses(this.key) ? "summary-only" : undefined);
   }
 
   private offer(set: number, source: Source): Offer {

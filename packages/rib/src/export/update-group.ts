@@ -35,6 +35,8 @@ export class UpdateGroup {
   readonly rewriter: Rewriter;
   readonly splitter: Splitter | undefined;
   readonly defaultRoute: boolean;
+  /** The version lacks prefixes, and neither policy nor splitting has a say about them. */
+  readonly refusesOutright: boolean;
   private readonly table: RouteTable;
   private readonly internal: boolean;
   private readonly reflectorClient: boolean;
@@ -58,6 +60,7 @@ export class UpdateGroup {
       classful && policy.split?.length
         ? new Splitter(table, policy.split, policy.splitLimit)
         : undefined;
+    this.refusesOutright = classful && this.policy.acceptsAll && !this.splitter;
   }
 
   /** Why the rules of BGP keep a route from these peers, before any policy. */

@@ -1,5 +1,5 @@
-import { formatAsPath, ValueError } from "@polybgp/core";
-import { AttributeCode, AttributeCursor, ORIGINS, readAsPath } from "@polybgp/core/toolkit";
+import { ValueError } from "@polybgp/core";
+import { AttributeCode, AttributeCursor, ORIGINS } from "@polybgp/core/toolkit";
 import type { Match } from "../types.js";
 import { COMMUNITY_KINDS, communitiesOfSize, isAmong } from "./community-sets.js";
 
@@ -13,12 +13,6 @@ export interface Subject {
 export type Test = (subject: Subject) => boolean;
 
 const cursor: AttributeCursor = new AttributeCursor();
-
-/** The path of canonical attributes, as an `asPath` expression sees it. */
-export function pathTextOf(octets: Uint8Array): string {
-  cursor.over(octets).seek(AttributeCode.AS_PATH);
-  return formatAsPath(readAsPath(cursor.value()));
-}
 
 function originTest(origin: NonNullable<Match["origin"]>): Test {
   const code: number = ORIGINS.indexOf(origin);

@@ -2,9 +2,11 @@ import { type Family, ValueError } from "@polybgp/core";
 import { familyOf } from "@polybgp/core/toolkit";
 import type { AttributeSets } from "../store/attribute-sets.js";
 import type { PrefixKey } from "../store/prefix-key.js";
+import { NONE } from "../store/records.js";
 import type { Policy, Rule } from "../types.js";
 import { compileChanges, nextHopsOf, type PolicyContext } from "./changes.js";
-import { attributeTests, pathTextOf, type Subject, type Test } from "./conditions.js";
+import { attributeTests, type Subject, type Test } from "./conditions.js";
+import { pathTextOf } from "./path-text.js";
 import { PrefixRanges } from "./prefix-ranges.js";
 
 /** The most rules with prefix ranges whose results fit one small integer. */
@@ -42,6 +44,8 @@ class CompiledRule {
 export class Draft implements Subject {
   /** The interned set that it started as. */
   readonly set: number;
+  /** The set that it has become, once import has interned it. */
+  interned: number = NONE;
   /** Whether a rule chose the MED or the next hop, which export then leaves alone. */
   hasChosenMed: boolean = false;
   hasChosenNextHop: boolean = false;

@@ -27,10 +27,14 @@ function parseRange(text: string): PrefixRange {
 /** A list of prefix ranges, indexed by first octet so that a long list stays quick. */
 export class PrefixRanges {
   private readonly byFirstOctet: (PrefixRange[] | undefined)[] = Array(256).fill(undefined);
+  private shortest: number = 0xff;
+  private longest: number = 0;
 
   /** Throws a `ValueError`. */
   constructor(ranges: readonly string[]) {
     for (const range of ranges.map(parseRange)) {
+      this.shortest = Math.min(this.shortest, range.shortest);
+      this.longest = Math.max(this.longest, range.longest);
       const first: number = range.prefix.address >>> 24;
       const last: number = first | (0xff >> Math.min(8, range.prefix.length));
       for (let octet: number = first; octet <= last; octet++) {
@@ -42,6 +46,7 @@ export class PrefixRanges {
   }
 
   includes(key: PrefixKey): boolean {
+    if (key.length < this.shortest || key.length > this.longest) return false;
     const ranges: PrefixRange[] | undefined = this.byFirstOctet[key.words[0] >>> 24];
     if (!ranges) return false;
     for (const { prefix, shortest, longest } of ranges) {

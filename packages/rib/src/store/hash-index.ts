@@ -2,6 +2,8 @@ import { NONE } from "./records.js";
 
 const SHARD_BITS: number = 6;
 const SHARDS: number = 1 << SHARD_BITS;
+/** Up to this length a shard grows fourfold, which trades a little room for fewer rehashes. */
+const LARGE_SHARD: number = 1 << 16;
 
 /** Differs in each process, so that no peer can choose keys that collide. */
 export const HASH_SEED: number = (Math.random() * 2 ** 32) | 0;
@@ -79,7 +81,7 @@ export class HashIndex {
 
   private grow(shard: number): void {
     const old: Int32Array = this.shards[shard];
-    const slots: Int32Array = new Int32Array(old.length * 2);
+    const slots: Int32Array = new Int32Array(old.length * (old.length < LARGE_SHARD ? 4 : 2));
     for (let at: number = 0; at < old.length; at += 2) {
       if (old[at + 1] !== NONE) place(slots, old[at], old[at + 1]);
     }

@@ -60,7 +60,8 @@ export class OctetHeap {
     const end: number = this.pages.length * UNITS_PER_PAGE;
     if (this.top + units > end) {
       this.top = end;
-      this.pages.push(new Uint8Array(1 << PAGE_BITS));
+      // Filled for the same reason as the pages of `Records`.
+      this.pages.push(new Uint8Array(1 << PAGE_BITS).fill(0));
     }
     this.top += units;
     return this.top - units;

@@ -1,5 +1,5 @@
 import { encodePrefixes, type Family, OctetWriter } from "@polybgp/core";
-import { familyOf, formatNlri, nlriWord, wordMask } from "@polybgp/core/toolkit";
+import { familyOf, formatNlri, nlriSize, nlriWord, wordMask } from "@polybgp/core/toolkit";
 import { HASH_SEED, mix } from "./hash-index.js";
 
 const scratch: OctetWriter = new OctetWriter();
@@ -37,10 +37,10 @@ export class PrefixKey {
 
   /** Appends the prefix as NLRI. */
   write(out: OctetWriter): void {
+    const end: number = out.length + nlriSize(this.length);
     out.uint8(this.length);
-    for (let bit: number = 0; bit < this.length; bit += 8) {
-      out.uint8(this.words[bit >> 5] >>> (24 - (bit & 31)));
-    }
+    for (let index: number = 0; out.length < end; index++) out.uint32(this.words[index]);
+    out.length = end;
   }
 
   setIpv4(address: number, length: number): this {

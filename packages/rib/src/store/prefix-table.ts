@@ -42,6 +42,9 @@ export class PrefixTable {
   /** The last place takes what is fetched ahead, which the compiler would otherwise leave out. */
   private readonly hashes: Int32Array = new Int32Array(TIDY_STEP + 1);
 
+  private lastFound: number = NONE;
+  private hasGrown: boolean = false;
+
   get size(): number {
     return this.records.size;
   }
@@ -52,10 +55,22 @@ export class PrefixTable {
   }
 
   /** The id of a prefix, or `NONE`. */
-  find(key: PrefixKey, hash: number = key.hash()): number {
+  find(key: PrefixKey): number {
+    // Prefixes that came together once often do so again, and were given ids in a row.
+    if (this.is(this.lastFound + 1, key)) return ++this.lastFound;
+    const hash: number = key.hash();
     let id: number = this.index.first(hash);
     while (id !== NONE && !this.is(id, key)) id = this.index.next(hash);
+    this.lastFound = id;
     return id;
+  }
+
+  /** Whether an id, which need not be in use, is that of a prefix. */
+  is(id: number, key: PrefixKey): boolean {
+    if (id >= this.end || (this.records.get(id, STATUS) & IDENTITY) !== identityOf(key))
+      return false;
+    if (key.family === "ipv4") return this.records.get(id, ADDRESS) === key.words[0];
+    return this.load(id, this.scratch).compare(key) === 0;
   }
 
   /** Most often the id of the prefix with this hash; else `NONE` or another's. */
@@ -64,13 +79,13 @@ export class PrefixTable {
   }
 
   intern(key: PrefixKey): number {
-    const hash: number = key.hash();
-    const found: number = this.find(key, hash);
+    const found: number = this.find(key);
     if (found !== NONE) return found;
+    this.hasGrown = true;
     const id: number = this.records.allocate();
     this.records.set(id, ADDRESS, key.family === "ipv4" ? key.words[0] : this.storeWide(key));
     this.records.set(id, STATUS, identityOf(key));
-    this.index.add(hash, id);
+    this.index.add(key.hash(), id);
     return id;
   }
 
@@ -122,8 +137,13 @@ export class PrefixTable {
     this.unused.push(id);
   }
 
-  /** Frees some of the listed ids together, so that their slots are fetched side by side. */
-  tidy(): boolean {
+  /**
+   * Frees some of the listed ids together, so that their slots are fetched side by side. While
+   * there is other work, such as withdrawing them, that waits until new prefixes want ids.
+   */
+  tidy(isIdle: boolean): boolean {
+    if (!isIdle && !this.hasGrown) return this.unused.size > 0;
+    this.hasGrown = false;
     const { ids, hashes } = this;
     let count: number = 0;
     for (let left: number = Math.min(this.unused.size, TIDY_STEP); left > 0; left--) {
@@ -145,12 +165,6 @@ export class PrefixTable {
 
   private isUnused(id: number): boolean {
     return (this.records.get(id, STATUS) & ~IDENTITY) === 0 && this.firstPath(id) === NONE;
-  }
-
-  private is(id: number, key: PrefixKey): boolean {
-    if ((this.records.get(id, STATUS) & IDENTITY) !== identityOf(key)) return false;
-    if (key.family === "ipv4") return this.records.get(id, ADDRESS) === key.words[0];
-    return this.load(id, this.scratch).compare(key) === 0;
   }
 
   private storeWide(key: PrefixKey): number {

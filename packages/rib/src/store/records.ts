@@ -19,7 +19,7 @@ export class Records {
 
   constructor(width: number) {
     this.width = width;
-    this.pages.push(new Int32Array(PAGE_SIZE * width));
+    this.addPage();
   }
 
   get(id: number, field: number): number {
@@ -43,7 +43,7 @@ export class Records {
     this.size++;
     const id: number = this.firstFree;
     if (id === NONE) {
-      if (this.end % PAGE_SIZE === 0) this.pages.push(new Int32Array(PAGE_SIZE * this.width));
+      if (this.end % PAGE_SIZE === 0) this.addPage();
       return this.end++;
     }
     this.firstFree = this.get(id, 0);
@@ -56,5 +56,10 @@ export class Records {
     this.set(id, 0, this.firstFree);
     this.firstFree = id;
     this.size--;
+  }
+
+  /** Filling takes the page faults together: one by one, they would undo what is fetched ahead. */
+  private addPage(): void {
+    this.pages.push(new Int32Array(PAGE_SIZE * this.width).fill(0));
   }
 }

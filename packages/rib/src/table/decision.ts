@@ -5,6 +5,9 @@ import type { DecisionStep, TieBreak } from "../types.js";
 import type { Paths } from "./paths.js";
 import type { Source } from "./sources.js";
 
+/** How a new path fares against the best. */
+export type Outcome = "wins" | "loses" | "unsure";
+
 interface Step {
   readonly name: DecisionStep;
   readonly key: (sets: AttributeSets, set: number, source: Source) => number;
@@ -97,7 +100,7 @@ export class Decision {
   }
 
   /** How a new path fares against the best, where that is certain without the other paths. */
-  challenge(path: number, best: number): "wins" | "loses" | "unsure" {
+  challenge(path: number, best: number): Outcome {
     let exposed: boolean = false;
     for (const each of STEPS[this.tieBreak]) {
       const key: number = this.key(each, path);

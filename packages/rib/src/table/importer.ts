@@ -6,6 +6,7 @@ import type { NextHop } from "../store/next-hops.js";
 import { PrefixKey } from "../store/prefix-key.js";
 import { NONE } from "../store/records.js";
 import type { PeerSession, RibWarning } from "../types.js";
+import { Contest } from "./contest.js";
 import { Rejected, type Verdict } from "./paths.js";
 import type { RouteTable } from "./route-table.js";
 import type { Source } from "./sources.js";
@@ -25,7 +26,8 @@ export class Importer {
   private readonly onWarning: ((warning: RibWarning) => void) | undefined;
   private readonly key: PrefixKey = new PrefixKey();
   /** The sets that policy made of the one in hand, each with a reference. */
-  private readonly made: Map<Draft, number> = new Map();
+  private readonly made: number[] = [];
+  private readonly contest: Contest = new Contest();
   private acceptedNextHop: NextHop | undefined;
 
   constructor(
@@ -63,7 +65,8 @@ export class Importer {
     const set: number = table.sets.intern(attributes);
     const rejection: Verdict | undefined =
       table.sets.nextHop(set).family === family ? this.check(set) : Rejected.NEXT_HOP;
-    const draft: Draft = new Draft(table.sets, set);
+    const draft: Draft = new Draft(table.sets, set, attributes);
+    this.contest.forget();
     for (let at: number = 0; at < prefixes.length; at += nlriSize(key.length)) {
       if (!isUnicast(key.read(family, prefixes, at))) {
         this.warn("prefix", `${key} is not a unicast prefix, and is ignored`);
@@ -71,7 +74,7 @@ export class Importer {
       }
       const prefix: number = table.prefixes.intern(key);
       if (rejection === Rejected.AS_LOOP) this.detectContradiction(prefix);
-      table.announce(prefix, source, set, rejection ?? this.judge(draft));
+      table.announce(prefix, source, set, rejection ?? this.judge(draft), this.contest);
     }
     this.releaseMade();
     table.sets.release(set);
@@ -109,15 +112,15 @@ export class Importer {
     }
     if (!accepted) return Rejected.POLICY;
     if (accepted === received) return received.set;
-    const set: number = this.made.get(accepted) ?? this.table.sets.intern(accepted.octets);
-    this.made.set(accepted, set);
-    return set;
+    if (accepted.interned === NONE) {
+      accepted.interned = this.table.sets.intern(accepted.octets);
+      this.made.push(accepted.interned);
+    }
+    return accepted.interned;
   }
 
   private releaseMade(): void {
-    if (this.made.size === 0) return;
-    for (const set of this.made.values()) this.table.sets.release(set);
-    this.made.clear();
+    while (this.made.length > 0) this.table.sets.release(this.made.pop() ?? NONE);
   }
 
   /** RFC 1163 §10: the route that we use now runs through us, and was never declared unreachable. */

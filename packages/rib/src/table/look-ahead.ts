@@ -1,6 +1,8 @@
 import type { RouteChange } from "@polybgp/core";
 import { nlriSize } from "@polybgp/core/toolkit";
 import { PrefixKey } from "../store/prefix-key.js";
+import type { PrefixTable } from "../store/prefix-table.js";
+import { NONE } from "../store/records.js";
 import type { RouteTable } from "./route-table.js";
 
 const MOST: number = 4096;
@@ -10,6 +12,19 @@ const SMALL_TABLE: number = 32768;
 const key: PrefixKey = new PrefixKey();
 const found: Int32Array = new Int32Array(MOST);
 
+/** Adds the hashes of a change's further prefixes, but for those whose ids follow `first` in a row. */
+function addStrays(table: PrefixTable, change: RouteChange, first: number, count: number): number {
+  const { family, prefixes: nlri } = change;
+  let last: number = first;
+  let end: number = count;
+  for (let at: number = nlriSize(nlri[0]); at < nlri.length; at += nlriSize(nlri[at])) {
+    key.read(family, nlri, at);
+    if (last !== NONE && table.is(last + 1, key)) last++;
+    else if (end < MOST) found[end++] = key.hash();
+  }
+  return end;
+}
+
 /**
  * Reads what some changes are about to need, and does nothing with it. In a large table each link
  * from hash to prefix to path to set misses the cache. Followed route by route, the misses come one
@@ -18,13 +33,17 @@ const found: Int32Array = new Int32Array(MOST);
 export function lookAhead(table: RouteTable, changes: readonly RouteChange[]): void {
   const { prefixes, paths, sets } = table;
   if (prefixes.size < SMALL_TABLE) return;
-  let count: number = 0;
-  for (const { family, prefixes: nlri } of changes) {
-    for (let at: number = 0; at < nlri.length && count < MOST; at += nlriSize(nlri[at])) {
-      found[count++] = key.read(family, nlri, at).hash();
-    }
+  const firsts: number = Math.min(changes.length, MOST / 2);
+  for (let at: number = 0; at < firsts; at++) {
+    found[at] = key.read(changes[at].family, changes[at].prefixes, 0).hash();
   }
-  for (let at: number = 0; at < count; at++) found[at] = prefixes.guess(found[at]);
+  for (let at: number = 0; at < firsts; at++) found[at] = prefixes.guess(found[at]);
+  for (let at: number = 0; at < firsts; at++) found[MOST - 1] |= prefixes.firstPath(found[at]);
+  let count: number = firsts;
+  for (let at: number = 0; at < firsts; at++) {
+    count = addStrays(prefixes, changes[at], found[at], count);
+  }
+  for (let at: number = firsts; at < count; at++) found[at] = prefixes.guess(found[at]);
   for (let at: number = 0; at < count; at++) found[at] = prefixes.firstPath(found[at]);
   for (let at: number = 0; at < count; at++) found[at] = paths.received(found[at]);
   for (let at: number = 0; at < count; at++) found[at] = sets.pathLength(found[at]);

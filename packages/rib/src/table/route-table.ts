@@ -5,7 +5,8 @@ import { NextHops } from "../store/next-hops.js";
 import { PrefixFlag, PrefixTable } from "../store/prefix-table.js";
 import { NONE } from "../store/records.js";
 import type { RibOptions } from "../types.js";
-import { Decision } from "./decision.js";
+import type { Contest } from "./contest.js";
+import { Decision, type Outcome } from "./decision.js";
 import { Paths, type Verdict } from "./paths.js";
 import { type Source, Sources } from "./sources.js";
 
@@ -58,7 +59,13 @@ export class RouteTable {
   }
 
   /** Adds a source's path, or replaces it. */
-  announce(prefix: number, source: Source, received: number, verdict: Verdict): void {
+  announce(
+    prefix: number,
+    source: Source,
+    received: number,
+    verdict: Verdict,
+    last?: Contest,
+  ): void {
     const { paths } = this;
     const old: number = this.pathFrom(prefix, source);
     if (old !== NONE && paths.received(old) === received && paths.verdict(old) === verdict) return;
@@ -68,7 +75,11 @@ export class RouteTable {
     else this.unlink(prefix, old);
     this.link(prefix, path);
     const reopened: boolean = old !== NONE && this.hadSay(old, before);
-    this.crown(prefix, before, reopened ? this.select(prefix) : this.admit(prefix, path, before));
+    this.crown(
+      prefix,
+      before,
+      reopened ? this.select(prefix) : this.admit(prefix, path, before, last),
+    );
     if (old !== NONE) paths.release(old);
   }
 
@@ -138,12 +149,19 @@ export class RouteTable {
   }
 
   /** The best once a path is added, mostly without a look at the others. */
-  private admit(prefix: number, path: number, best: number): number {
-    if (!this.isEligible(path)) return best;
-    if (best === NONE) return path;
-    const outcome: string = this.isEligible(best) ? this.decision.challenge(path, best) : "unsure";
+  private admit(prefix: number, path: number, best: number, last?: Contest): number {
+    if (best === NONE) return this.isEligible(path) ? path : NONE;
+    const outcome: Outcome = last?.repeats(this.paths, path, best)
+      ? last.outcome
+      : this.challenge(path, best);
+    if (last) last.outcome = outcome;
     if (outcome === "unsure") return this.select(prefix);
     return outcome === "wins" ? path : best;
+  }
+
+  private challenge(path: number, best: number): Outcome {
+    if (!this.isEligible(path)) return "loses";
+    return this.isEligible(best) ? this.decision.challenge(path, best) : "unsure";
   }
 
   private select(prefix: number): number {

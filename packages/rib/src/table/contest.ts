@@ -1,0 +1,34 @@
+import { NONE } from "../store/records.js";
+import type { Outcome } from "./decision.js";
+import type { Paths } from "./paths.js";
+import type { Source } from "./sources.js";
+
+/**
+ * How the last path of an UPDATE fared against the best one. Prefixes that arrive together mostly
+ * meet the same rival, so the decision runs once for them all.
+ */
+export class Contest {
+  outcome: Outcome = "unsure";
+  private set: number = NONE;
+  private rivalSet: number = NONE;
+  private rivalSource: Source | undefined;
+
+  /** Between two UPDATEs, ids are reused and costs change. */
+  forget(): void {
+    this.rivalSource = undefined;
+  }
+
+  /** Notes the next two paths, and says whether they are like the last two. */
+  repeats(paths: Paths, path: number, rival: number): boolean {
+    const set: number = paths.verdict(path);
+    const rivalSet: number = paths.verdict(rival);
+    const rivalSource: Source = paths.source(rival);
+    if (set === this.set && rivalSet === this.rivalSet && rivalSource === this.rivalSource) {
+      return true;
+    }
+    this.set = set;
+    this.rivalSet = rivalSet;
+    this.rivalSource = rivalSource;
+    return false;
+  }
+}
