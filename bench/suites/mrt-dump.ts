@@ -10,7 +10,10 @@ const SMALLEST: number = 100_000;
 
 function secondsOf(program: string, ...args: string[]): number {
   const start: number = performance.now();
-  execFileSync(program, args, { stdio: ["ignore", "ignore", "pipe"] });
+  execFileSync(program, args, {
+    env: { PATH: process.env.PATH },
+    stdio: ["ignore", "ignore", "pipe"],
+  });
   return (performance.now() - start) / 1000;
 }
 

@@ -18,9 +18,30 @@ const TYPE_NAMES: Readonly<Record<number, string>> = {
   [MrtType.BGP4MP_ET]: "BGP4MP_ET",
 };
 
+/** A table entry's line in the buffer, parts of which the next one mostly repeats. */
+interface EntryLine {
+  readonly header: MrtHeader;
+  readonly entry: ParsedEntry;
+  readonly start: number;
+  readonly leadEnd: number;
+  readonly tailStart: number;
+  readonly end: number;
+}
+
+function hasLead(line: EntryLine, header: MrtHeader, { peer, pathId }: ParsedEntry): boolean {
+  return (
+    line.header.type === header.type &&
+    line.header.time === header.time &&
+    line.entry.peer.address === peer.address &&
+    line.entry.peer.as === peer.as &&
+    line.entry.pathId === pathId
+  );
+}
+
 /** Writes the lines of records. One UPDATE can come to gigabytes, so it stops at each full piece. */
 class Lines {
   private readonly out: TextBuffer = new TextBuffer();
+  private last: EntryLine | undefined;
 
   /** The text of some records. */
   *of(records: readonly Parsed[]): Generator<Uint8Array> {
@@ -30,20 +51,25 @@ class Lines {
         for (const part of record.parts) {
           for (let at: number = 0; at < part.nlri.length; ) {
             at = this.writeUpdate(record, part, at);
-            if (out.isFull) yield out.take();
+            if (out.isFull) yield this.take();
           }
         }
       } else if (record.kind === "rib" && !record.multicast) {
         for (const entry of record.entries) {
           this.writeEntry(record, entry);
-          if (out.isFull) yield out.take();
+          if (out.isFull) yield this.take();
         }
       } else if (record.kind === "state") {
         this.writeState(record);
-        if (out.isFull) yield out.take();
+        if (out.isFull) yield this.take();
       }
     }
-    if (out.length > 0) yield out.take();
+    if (out.length > 0) yield this.take();
+  }
+
+  private take(): Uint8Array {
+    this.last = undefined;
+    return this.out.take();
   }
 
   /** The columns that every line starts with. */
@@ -60,12 +86,17 @@ class Lines {
   }
 
   private writeEntry({ header, family, prefix }: ParsedRib, entry: ParsedEntry): void {
-    const { out } = this;
-    this.writeLead(header, entry.pathId === undefined ? "" : "_AP", "|B|", entry.peer);
+    const { out, last } = this;
+    const start: number = out.length;
+    if (last && hasLead(last, header, entry)) out.repeat(last.start, last.leadEnd);
+    else this.writeLead(header, entry.pathId === undefined ? "" : "_AP", "|B|", entry.peer);
+    const leadEnd: number = out.length;
     writePrefix(out, family, prefix, 0);
     if (entry.pathId !== undefined) out.char(BAR).decimal(entry.pathId);
-    writeColumns(out, entry, true);
-    out.char(NEWLINE);
+    const tailStart: number = out.length;
+    if (last?.entry.attributes === entry.attributes) out.repeat(last.tailStart, last.end - 1);
+    else writeColumns(out, entry, true);
+    this.last = { header, entry, start, leadEnd, tailStart, end: out.char(NEWLINE).length };
   }
 
   /** Writes the prefix at `offset`, and gives the offset of the next. */

@@ -91,11 +91,15 @@ export class RecordedAttributes {
   /** The codes that are present, and where the attribute of each starts. */
   readonly codes: number[] = [];
   private readonly starts: number[] = [];
+  private readonly start: number;
+  private readonly length: number;
 
   /** Throws an `MrtError`. */
   constructor(octets: Uint8Array, start: number, end: number, width: 2 | 4) {
     this.octets = octets;
     this.width = width;
+    this.start = start;
+    this.length = end - start;
     try {
       for (cursor.over(octets, start, end); cursor.next(); ) {
         // RFC 7606 §3: of repeated attributes, the first counts.
@@ -106,6 +110,14 @@ export class RecordedAttributes {
     } catch (error: unknown) {
       throw error instanceof MessageError ? malformed(error.message) : error;
     }
+  }
+
+  /** Whether another list has the same octets. */
+  is(octets: Uint8Array, start: number, end: number): boolean {
+    if (end - start !== this.length) return false;
+    let at: number = 0;
+    while (at < this.length && this.octets[this.start + at] === octets[start + at]) at++;
+    return at === this.length;
   }
 
   has(code: number): boolean {

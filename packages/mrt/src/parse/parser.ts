@@ -4,7 +4,7 @@ import { type Frame, readFrames } from "../input/frames.js";
 import type { MrtHeader, MrtInput, MrtPeer, PeerIndexRecord, ReadOptions } from "../types.js";
 import { Fields } from "./fields.js";
 import { parseBgp, parseBgp4mp } from "./messages.js";
-import type { Parsed } from "./parsed.js";
+import type { Parsed, ParsedRib } from "./parsed.js";
 import { parsePeerIndex, parseRib, parseTableDump } from "./tables.js";
 
 function readHeader(fields: Fields): MrtHeader {
@@ -19,6 +19,7 @@ function readHeader(fields: Fields): MrtHeader {
 /** Takes records apart in the order of their file, since a table's depend on its peer index. */
 class Parser {
   private peers: readonly MrtPeer[] = [];
+  private lastDumped: ParsedRib | undefined;
 
   parse({ octets, start, end }: Frame, skip: (error: unknown) => void): Parsed {
     const fields: Fields = new Fields(octets, start, end);
@@ -41,7 +42,8 @@ class Parser {
       case MrtType.BGP:
         return parseBgp(header, fields);
       case MrtType.TABLE_DUMP:
-        return parseTableDump(header, fields);
+        this.lastDumped = parseTableDump(header, fields, this.lastDumped);
+        return this.lastDumped;
       case MrtType.TABLE_DUMP_V2:
         return header.subtype === TableSubtype.PEER_INDEX_TABLE
           ? this.replacePeers(header, fields)

@@ -38,14 +38,22 @@ function nextHopOf(family: Family, attributes: RecordedAttributes): Uint8Array {
   return readNextHop(reach);
 }
 
-/** Reads a TABLE_DUMP record, or gives nothing for another family. Throws an `MrtError`. */
-export function parseTableDump(header: MrtHeader, fields: Fields): ParsedRib | undefined {
+/**
+ * Reads a TABLE_DUMP record, or gives nothing for another family. It shares the attributes of the
+ * record before where they are the same, as they often are. Throws an `MrtError`.
+ */
+export function parseTableDump(
+  header: MrtHeader,
+  fields: Fields,
+  before: ParsedRib | undefined,
+): ParsedRib | undefined {
   const family: Family | undefined = AFI_FAMILIES[header.subtype];
   if (!family) return undefined;
   fields.skip("View Number and Sequence Number", 4);
   const address: number = fields.skip("Prefix", addressSize(family));
   const length: number = readPrefixLength(fields, family);
-  const prefix: Uint8Array = fields.source.slice(address - 1, address - 1 + nlriSize(length));
+  // The source is our own copy, so the length may take the place of the unused Sequence Number.
+  const prefix: Uint8Array = fields.source.subarray(address - 1, address - 1 + nlriSize(length));
   prefix[0] = length;
   fields.skip("Status", 1);
   const originated: number = fields.uint32("Originated Time");
@@ -54,8 +62,13 @@ export function parseTableDump(header: MrtHeader, fields: Fields): ParsedRib | u
     as: fields.uint16("Peer AS"),
   };
   const start: number = fields.skip("BGP Attributes", fields.uint16("Attribute Length"));
-  const attributes: RecordedAttributes = new RecordedAttributes(fields.source, start, fields.at, 2);
-  const nextHop: Uint8Array = nextHopOf(family, attributes);
+  const last: ParsedEntry | undefined = before?.family === family ? before.entries[0] : undefined;
+  const same: ParsedEntry | undefined = last?.attributes.is(fields.source, start, fields.at)
+    ? last
+    : undefined;
+  const attributes: RecordedAttributes =
+    same?.attributes ?? new RecordedAttributes(fields.source, start, fields.at, 2);
+  const nextHop: Uint8Array = same?.nextHop ?? nextHopOf(family, attributes);
   const entries: ParsedEntry[] = [{ peer, originated, pathId: undefined, attributes, nextHop }];
   return { kind: "rib", header, family, multicast: false, prefix, entries };
 }
