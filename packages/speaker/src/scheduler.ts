@@ -4,6 +4,8 @@ import type { Clock, Stream } from "./platform.js";
 const SLICE: number = 0.005;
 /** A read this short, such as a KEEPALIVE, does not queue behind other peers' tables. */
 const SHORT_READ: number = 256;
+/** The most turns in a row that end before the table's work. */
+const MAX_CUTS: number = 4;
 
 /** The most octets in one read: a few milliseconds of work, which cannot be interrupted. */
 export const READ_SIZE: number = 16 * 1024;
@@ -24,6 +26,7 @@ export class Scheduler {
   private spentReading: number = 0;
   /** By how much the last step outlasted the table's share, which the next share makes up for. */
   private overrun: number = 0;
+  private cuts: number = 0;
   private awake: boolean = false;
   private onSettled: (() => void)[] = [];
 
@@ -94,13 +97,22 @@ export class Scheduler {
     reader.stream.pause();
   }
 
-  private turn(): void {
+  /** Ends a turn whose reading has run far over, as it does until the code is compiled. */
+  private cutShort(): boolean {
+    const isLate: boolean = this.spentReading > 3 * SLICE && ++this.cuts <= MAX_CUTS;
     this.spentReading = 0;
+    if (isLate) this.clock.defer((): void => this.turn());
+    return isLate;
+  }
+
+  private turn(): void {
+    if (this.cutShort()) return;
     for (const reader of this.parked.keys()) {
       if (this.spentReading >= SLICE) break;
       this.release(reader);
     }
-    this.spentReading = 0;
+    if (this.cutShort()) return;
+    this.cuts = 0;
     this.awake = false;
 
     // While input waits, output gets less: what it would send may be about to change, and UPDATEs

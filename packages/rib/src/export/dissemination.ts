@@ -4,7 +4,7 @@ import { NONE } from "../store/records.js";
 import type { RouteTable } from "../table/route-table.js";
 import type { Source } from "../table/sources.js";
 import { Batch } from "./batch.js";
-import { Mark, type Outbox, outcomeOf } from "./outbox.js";
+import { BLOCK_SIZE, Mark, type Outbox, outcomeOf } from "./outbox.js";
 import type { Planner } from "./planner.js";
 import type { Recipient } from "./recipient.js";
 
@@ -54,7 +54,7 @@ export class Dissemination {
     let left: number = Math.min(
       table.changed.size,
       budget,
-      this.onChange ? EVENTS_PER_STEP : budget,
+      this.onChange ? EVENTS_PER_STEP : BLOCK_SIZE,
     );
     for (; left > 0; left--) {
       const prefix: number = table.changed.shift();
