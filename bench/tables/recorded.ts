@@ -5,8 +5,11 @@ import { DAEMON, feeder } from "../rig/addresses.js";
 import { PrefixIndex } from "./prefix-index.js";
 import { type Expectation, expectation, Feed, fingerprintOf, type Table } from "./table.js";
 
+/** Stands for AS 0, which some daemons refuse (RFC 7607) and others pass on. */
+const NOT_ZERO: number = 64511;
+
 function tidy(hop: AsPath[number]): AsPath[number] {
-  return typeof hop === "number" ? hop : [...Uint32Array.from(new Set(hop)).sort()];
+  return typeof hop === "number" ? hop || NOT_ZERO : [...Uint32Array.from(new Set(hop)).sort()];
 }
 
 function isPassedOn({ asPath, communities = [] }: PathAttributes): boolean {
@@ -29,6 +32,7 @@ export async function recordedTable(file: string): Promise<Table> {
         const relayed: PathAttributes = {
           ...kept,
           asPath: [feed.from.as, ...kept.asPath.map(tidy)],
+          aggregator: kept.aggregator && { ...kept.aggregator, as: kept.aggregator.as || NOT_ZERO },
           communities: [...new Set(kept.communities)],
         };
         feed.announce(relayed, prefixes);
