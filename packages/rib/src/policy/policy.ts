@@ -37,6 +37,13 @@ class CompiledRule {
   }
 }
 
+/** What a policy makes of one attribute set, for the prefixes that lie in the same ranges. */
+interface Way {
+  readonly signature: number;
+  readonly result: Draft | undefined;
+  readonly earlier: Way | undefined;
+}
+
 /**
  * An attribute set on its way through one policy. It remembers what each rule made of it, so that
  * only the conditions on prefixes run for every prefix.
@@ -49,9 +56,8 @@ export class Draft implements Subject {
   /** Whether a rule chose the MED or the next hop, which export then leaves alone. */
   hasChosenMed: boolean = false;
   hasChosenNextHop: boolean = false;
-  /** Which ranges the last prefix with these attributes lay in, and what the policy made of it. */
-  lastSignature: number = -1;
-  lastResult: Draft | undefined;
+  /** The ways that prefixes with these attributes have taken through the policy, the last first. */
+  ways: Way | undefined;
   private readonly sets: AttributeSets;
   private knownOctets: Uint8Array | undefined;
   private knownPathText: string | undefined;
@@ -74,9 +80,9 @@ export class Draft implements Subject {
     return this.knownPathText;
   }
 
-  after(rule: CompiledRule): Draft | null {
+  after(rule: CompiledRule, ruleCount: number): Draft | null {
     if (rule.tests.length === 0 && !rule.change) return this;
-    this.outcomes ??= [];
+    this.outcomes ??= new Array(ruleCount);
     let outcome: Draft | null | undefined = this.outcomes[rule.index];
     if (outcome === undefined) {
       outcome = this.apply(rule);
@@ -124,18 +130,18 @@ export class CompiledPolicy {
     // Prefixes that lie in the same ranges take the same way through the rules.
     let signature: number = 0;
     for (const ranges of this.ranges) signature = signature * 2 + Number(ranges.includes(prefix));
-    if (signature !== start.lastSignature) {
-      start.lastResult = this.walk(start, prefix);
-      start.lastSignature = signature;
+    for (let way: Way | undefined = start.ways; way; way = way.earlier) {
+      if (way.signature === signature) return way.result;
     }
-    return start.lastResult;
+    start.ways = { signature, result: this.walk(start, prefix), earlier: start.ways };
+    return start.ways.result;
   }
 
   private walk(start: Draft, prefix: PrefixKey): Draft | undefined {
     let draft: Draft = start;
     for (const rule of this.rules) {
       if (rule.ranges && !rule.ranges.includes(prefix)) continue;
-      const next: Draft | null = draft.after(rule);
+      const next: Draft | null = draft.after(rule, this.rules.length);
       if (!next) continue;
       if (rule.action) return rule.action === "accept" ? next : undefined;
       draft = next;
