@@ -5,7 +5,9 @@ import { feeder, listener, SENTINEL } from "./addresses.js";
 import { Ledger } from "./ledger.js";
 import { Peer } from "./peer.js";
 
-const GIVE_UP_MS: number = 120_000;
+const GIVE_UP_MS: number = 300_000;
+/** BIRD's queue of connections to accept holds no more. */
+const DIALS_AT_ONCE: number = 8;
 
 /** One load to put on a daemon. */
 export interface Scenario {
@@ -15,6 +17,13 @@ export interface Scenario {
   readonly listeners: readonly number[];
   /** An import policy that accepts every route and changes no path or community. */
   readonly policy?: readonly Rule[];
+}
+
+async function establishAll(peers: readonly Peer[]): Promise<void> {
+  for (let at: number = 0; at < peers.length; at += DIALS_AT_ONCE) {
+    const some: Peer[] = peers.slice(at, at + DIALS_AT_ONCE);
+    await Promise.all(some.map((peer: Peer): Promise<void> => peer.establish()));
+  }
 }
 
 /** The feeders, the listeners and the sentinel around one daemon. */
@@ -45,7 +54,7 @@ export class Rig {
   /** Brings the listeners and the sentinel up. */
   async listen(): Promise<void> {
     await this.sentinel.establish();
-    await Promise.all(this.listeners.map((peer: Peer): Promise<void> => peer.establish()));
+    await establishAll(this.listeners);
   }
 
   /** Feeds a table, and gives the seconds until every listener holds every best path. */
@@ -59,7 +68,7 @@ export class Rig {
       (_: unknown, index: number): Peer =>
         new Peer({ identity: feeder(index), version: 4, family: table.family, holdTime: 240 }),
     );
-    await Promise.all(this.feeders.map((peer: Peer): Promise<void> => peer.establish()));
+    await establishAll(this.feeders);
     await sleep(500);
     return this.time(
       (): void => {
