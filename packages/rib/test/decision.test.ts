@@ -118,3 +118,25 @@ test("RFC 1267 §10: a route that turns to run through us, never withdrawn, is a
   b.announce(P, { asPath: [2, AS, 3] });
   expect(warnings).toMatchObject([{ peer: "b", kind: "policy-contradiction" }]);
 });
+
+test("each prefix of one UPDATE meets its own rival, with what policy made of its own route", () => {
+  const { attach, settle, best } = createRib();
+  const prefixes = ["11.0.0.0/8", "12.0.0.0/8", "13.0.0.0/8", "14.0.0.0/8"];
+  const rules = [
+    { match: { prefix: [prefixes[3]] }, set: { localPref: 200 } },
+    { action: "accept" },
+  ];
+  const [low, middle, high] = [1, 2, 3].map((at) =>
+    attach(`p${at}`, 1, {
+      session: { identifier: `9.0.0.${at}` },
+      ...(at === 2 && { import: rules }),
+    }),
+  );
+  // All three give the same attributes, so only the identifiers differ.
+  const same = { asPath: [1], nextHop: "10.9.0.1" };
+  high.announce(prefixes[1], same);
+  low.announce([prefixes[0], prefixes[2], prefixes[3]], same);
+  middle.announce(prefixes, same);
+  settle();
+  expect(prefixes.map((prefix) => best(prefix).from)).toEqual(["p1", "p2", "p1", "p2"]);
+});

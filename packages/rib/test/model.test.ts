@@ -45,7 +45,7 @@ const nextHop = fc.constantFrom(...NEXT_HOPS);
 const announcement = fc.record({
   do: fc.constant("announce"),
   peer,
-  prefix,
+  prefixes: fc.shuffledSubarray(PREFIXES, { minLength: 1 }),
   nextHop,
   via: fc.constantFrom(1, 2, [7, 8]),
   tail: mostly([9], [], [[5, 6]], [8, 9], [AS]),
@@ -89,12 +89,13 @@ test.each(["rfc4271", "rfc1654"])("the RIB agrees with a plain model of %s", (ti
       expect(rib.size.paths).toBe(model.size);
     };
     const actions = {
-      announce({ peer, prefix, via, tail, localPref, ...rest }) {
+      announce({ peer, prefixes, via, tail, localPref, ...rest }) {
         const internal = peer.as === AS;
         const route = { ...rest, asPath: [internal ? via : peer.as, ...tail] };
         if (internal) route.localPref = localPref;
-        links[peer.index].announce(prefix, route);
-        model.set(`${peer.name} ${prefix}`, { ...route, peer, prefix });
+        links[peer.index].announce(prefixes, route);
+        for (const prefix of prefixes)
+          model.set(`${peer.name} ${prefix}`, { ...route, peer, prefix });
       },
       withdraw({ peer, prefix }) {
         links[peer.index].withdraw(prefix);
