@@ -82,7 +82,7 @@ test("whatever arrives, the answer is a result or a typed error", async () => {
           /^(UsageError|ValueError|OptionError|Failure): /,
         );
     }),
-    { numRuns: 1500 },
+    { numRuns: Number(process.env.POLYBGP_FUZZ_RUNS ?? 1500) },
   );
   await daemon.json("announce", "12.0.0.0/8");
   await routesBecome(daemon, ["12.0.0.1"], [{ prefix: "12.0.0.0/8", best: true }]);

@@ -47,16 +47,16 @@ function clear(namespace) {
 
 /** Two namespaces on one link, ours and a router's. All of it ends with the test. */
 export class Lab {
-  #logs = [];
+  private logs = [];
 
   constructor(context) {
     if (process.getuid() !== 0) lacks(context, "root");
     needProgram(context, "ip");
     this.context = context;
-    [this.ours, this.theirs] = [this.#namespace(), this.#namespace()];
+    [this.ours, this.theirs] = [this.addNamespace(), this.addNamespace()];
     const addresses = (side) => [`${side.ipv4}/24`, `${side.ipv6}/64`, `${side.linkLocal}/64`];
     this.ours.join(this.theirs, addresses(US), addresses(ROUTER));
-    context.onTestFailed(() => console.log(this.#logs.map((log) => log().slice(-3000)).join("\n")));
+    context.onTestFailed(() => console.log(this.logs.map((log) => log().slice(-3000)).join("\n")));
   }
 
   /** The path of a program that the test cannot do without. */
@@ -73,7 +73,7 @@ export class Lab {
     this.context.onTestFinished(() => void child.kill("SIGKILL"));
     let log = "";
     for (const stream of [child.stdout, child.stderr]) stream.on("data", (text) => (log += text));
-    this.#logs.push(() => `${words[0]}:\n${log}`);
+    this.logs.push(() => `${words[0]}:\n${log}`);
     await once(child, "spawn");
     return { child, log: () => log };
   }
@@ -82,7 +82,7 @@ export class Lab {
   async polybgp(config) {
     const wrapper = ["ip", "netns", "exec", this.ours.name];
     const daemon = await startDaemon({ listen: undefined, ...config }, { wrapper, port: 179 });
-    this.#logs.push(() => `polybgp, AS ${config.as}:\n${daemon.stderr}`);
+    this.logs.push(() => `polybgp, AS ${config.as}:\n${daemon.stderr}`);
     const peer = async (name) => (await daemon.json("show", "peers", name))[0];
     return Object.assign(daemon, { peer });
   }
@@ -120,7 +120,7 @@ export class Lab {
     });
   }
 
-  #namespace() {
+  private addNamespace() {
     const namespace = new Namespace();
     this.context.onTestFinished(() => clear(namespace));
     // Its only link-local address is to be the one that we give it.

@@ -29,33 +29,33 @@ async function* inputLines(): AsyncGenerator<string[]> {
  * of standard input are sent as they come, so that a program can keep the pipe open.
  */
 export class PrefixInput {
-  readonly #given: readonly string[];
-  readonly #piped: boolean;
-  #problem: string | undefined;
+  private readonly given: readonly string[];
+  private readonly piped: boolean;
+  private problem: string | undefined;
 
   constructor(words: readonly string[]) {
-    this.#piped = words.includes("-");
-    this.#given = words.filter((word: string): boolean => word !== "-").map(readPrefix);
+    this.piped = words.includes("-");
+    this.given = words.filter((word: string): boolean => word !== "-").map(readPrefix);
   }
 
   /** Gives `send` the prefixes in batches, up to the first bad line. */
   async sendWith<T>(send: (body: Body) => Promise<T>): Promise<T> {
     try {
-      return await send(this.#batches());
+      return await send(this.batches());
     } finally {
       // An open pipe would keep us running after the daemon has refused or gone.
-      if (this.#piped) process.stdin.destroy();
+      if (this.piped) process.stdin.destroy();
     }
   }
 
   /** Throws a `UsageError` if a bad line ended the input early. */
   throwIfCutShort(): void {
-    if (this.#problem) throw new UsageError(`${this.#problem} (nothing from there on was sent)`);
+    if (this.problem) throw new UsageError(`${this.problem} (nothing from there on was sent)`);
   }
 
-  async *#batches(): AsyncGenerator<string[]> {
-    yield* batchesOf(this.#given);
-    if (!this.#piped) return;
+  private async *batches(): AsyncGenerator<string[]> {
+    yield* batchesOf(this.given);
+    if (!this.piped) return;
     let number: number = 0;
     for await (const lines of inputLines()) {
       const prefixes: string[] = [];
@@ -67,10 +67,10 @@ export class PrefixInput {
           if (text !== "") prefixes.push(readPrefix(text));
         }
       } catch (error: unknown) {
-        this.#problem = `line ${number}: ${messageOf(error)}`;
+        this.problem = `line ${number}: ${messageOf(error)}`;
       }
       yield* batchesOf(prefixes);
-      if (this.#problem) return;
+      if (this.problem) return;
     }
   }
 }

@@ -53,31 +53,31 @@ export class Source {
   readonly data: unknown;
   /** The text is no YAML, or past a limit; `data` is then not to be trusted. */
   readonly faults: Remark[] = [];
-  readonly #text: string;
-  readonly #lines: LineCounter = new LineCounter();
-  readonly #places: WeakMap<object, Map<string | number, Place>> = new WeakMap();
-  readonly #targets: Map<Alias, Node | undefined> = new Map();
-  #values: number = 0;
+  private readonly text: string;
+  private readonly lines: LineCounter = new LineCounter();
+  private readonly places: WeakMap<object, Map<string | number, Place>> = new WeakMap();
+  private readonly targets: Map<Alias, Node | undefined> = new Map();
+  private values: number = 0;
 
   constructor(text: string) {
-    this.#text = text;
+    this.text = text;
     const document: Document = parseDocument(text, {
       schema: "failsafe",
-      lineCounter: this.#lines,
+      lineCounter: this.lines,
       prettyErrors: false,
       uniqueKeys: false,
     });
     for (const { pos, code, message } of [...document.errors, ...document.warnings]) {
-      this.#fault(pos[0], PLAINER[code] ?? message);
+      this.fault(pos[0], PLAINER[code] ?? message);
     }
     if (this.faults.length > 0) return;
-    this.#findAnchors(document);
-    this.data = this.#read(document.contents, 0) ?? {};
+    this.findAnchors(document);
+    this.data = this.read(document.contents, 0) ?? {};
   }
 
   /** An offset as `line:column`. */
   position(offset: number): string {
-    const { line, col } = this.#lines.linePos(offset);
+    const { line, col } = this.lines.linePos(offset);
     return `${line}:${col}`;
   }
 
@@ -86,65 +86,65 @@ export class Source {
     let value: unknown = this.data;
     let place: Place = { key: 0, value: 0 };
     for (const key of path) {
-      const next: Place | undefined = this.#places.get(value as object)?.get(key);
+      const next: Place | undefined = this.places.get(value as object)?.get(key);
       if (!next) break;
       [place, value] = [next, (value as Record<string, unknown>)[key]];
     }
     return place[part];
   }
 
-  #fault(offset: number, message: string): void {
+  private fault(offset: number, message: string): void {
     // The parser's words may quote the line.
-    const start: number = this.#text.lastIndexOf("\n", offset - 1) + 1;
-    const secret: boolean = /password\s*["']?\s*:/i.test(this.#text.slice(start, offset + 10));
+    const start: number = this.text.lastIndexOf("\n", offset - 1) + 1;
+    const secret: boolean = /password\s*["']?\s*:/i.test(this.text.slice(start, offset + 10));
     const advice: string = "this line is not valid YAML; write password: 'in single quotes'";
     this.faults.push({ offset, message: secret ? advice : message });
   }
 
-  #findAnchors(document: Document): void {
+  private findAnchors(document: Document): void {
     const anchors: Map<string, Node> = new Map();
     visit(document, {
       Node: (_key: unknown, node: Node): void => {
-        if (isAlias(node)) this.#targets.set(node, anchors.get(node.source));
+        if (isAlias(node)) this.targets.set(node, anchors.get(node.source));
         else if (node.anchor) anchors.set(node.anchor, node);
       },
     });
   }
 
-  #read(node: unknown, depth: number): unknown {
-    if (this.#values > MAX_VALUES) return null;
-    if (++this.#values > MAX_VALUES || depth > MAX_DEPTH) {
+  private read(node: unknown, depth: number): unknown {
+    if (this.values > MAX_VALUES) return null;
+    if (++this.values > MAX_VALUES || depth > MAX_DEPTH) {
       const limit: string = depth > MAX_DEPTH ? `${MAX_DEPTH} levels` : `${MAX_VALUES} values`;
-      this.#fault(
+      this.fault(
         offsetOf(node),
         `with its aliases expanded, the file is past the limit of ${limit}`,
       );
-      this.#values = Number.POSITIVE_INFINITY;
+      this.values = Number.POSITIVE_INFINITY;
       return null;
     }
     if (isAlias(node)) {
-      const target: Node | undefined = this.#targets.get(node);
-      if (!target) this.#fault(offsetOf(node), `no anchor &${node.source} comes before this alias`);
-      return this.#read(target, depth + 1);
+      const target: Node | undefined = this.targets.get(node);
+      if (!target) this.fault(offsetOf(node), `no anchor &${node.source} comes before this alias`);
+      return this.read(target, depth + 1);
     }
-    if (isMap(node)) return this.#readMapping(node, depth + 1);
-    if (isSeq(node)) return this.#readList(node, depth + 1);
+    if (isMap(node)) return this.readMapping(node, depth + 1);
+    if (isSeq(node)) return this.readList(node, depth + 1);
     if (!isScalar(node)) return null;
     const text: string = String(node.value ?? "");
     return node.type === "PLAIN" && /^(|~|null)$/i.test(text) ? null : text;
   }
 
-  #readList(node: YAMLSeq, depth: number): unknown[] {
+  private readList(node: YAMLSeq, depth: number): unknown[] {
     const places: Map<number, Place> = new Map();
     const list: unknown[] = node.items.map((item: unknown, index: number): unknown => {
       places.set(index, { key: offsetOf(item), value: offsetOf(item) });
-      return this.#read(item, depth);
+      return this.read(item, depth);
     });
-    this.#places.set(list, places);
+    this.places.set(list, places);
     return list;
   }
 
-  #readMapping(node: YAMLMap, depth: number): object {
+  private readMapping(node: YAMLMap, depth: number): object {
     // Without a prototype, `__proto__` is a key like any other.
     const mapping: Record<string, unknown> = Object.create(null);
     const places: Map<string | number, Place> = new Map();
@@ -153,24 +153,24 @@ export class Source {
       const name: string = (isScalar(key) ? String(key.value) : "?").trim().toLowerCase();
       const at: number = offsetOf(key, offsetOf(node));
       if (name === "<<") {
-        merged.push(this.#read(value, depth));
-        if (![merged.at(-1)].flat().every(isRecord)) this.#fault(at, "<< merges only keys");
+        merged.push(this.read(value, depth));
+        if (![merged.at(-1)].flat().every(isRecord)) this.fault(at, "<< merges only keys");
         continue;
       }
       const first: Place | undefined = places.get(name);
       if (first)
-        this.#fault(at, `${name} is given twice; it is also at ${this.position(first.key)}`);
-      mapping[name] = this.#read(value, depth);
+        this.fault(at, `${name} is given twice; it is also at ${this.position(first.key)}`);
+      mapping[name] = this.read(value, depth);
       places.set(name, { key: at, value: offsetOf(value, at) });
     }
     for (const other of merged.flat().filter(isRecord)) {
-      for (const [name, place] of this.#places.get(other) ?? []) {
+      for (const [name, place] of this.places.get(other) ?? []) {
         if (places.has(name)) continue;
         mapping[name] = other[name];
         places.set(name, place);
       }
     }
-    this.#places.set(mapping, places);
+    this.places.set(mapping, places);
     return mapping;
   }
 }

@@ -28,14 +28,14 @@ export class RunningDaemon implements Daemon {
   readonly speaker: Speaker;
   /** The path of its control socket. */
   readonly control: string;
-  readonly #options: DaemonOptions;
-  readonly #forwarding: Forwarding | undefined;
-  #config: Config;
-  #site: Site | undefined;
-  #closeControl: (() => void) | undefined;
-  #stopped: boolean = false;
+  private readonly options: DaemonOptions;
+  private readonly forwarding: Forwarding | undefined;
+  private config: Config;
+  private site: Site | undefined;
+  private closeControl: (() => void) | undefined;
+  private stopped: boolean = false;
   // Starting, each reload and stopping take turns.
-  #turn: Promise<unknown> = Promise.resolve();
+  private turn: Promise<unknown> = Promise.resolve();
 
   /** Gives a daemon that is ready, or leaves nothing behind and throws. */
   static async start(options: DaemonOptions): Promise<RunningDaemon> {
@@ -44,7 +44,7 @@ export class RunningDaemon implements Daemon {
       config.kernel && (await openForwarding(config.kernel, options.log));
     const daemon: RunningDaemon = new RunningDaemon(options, config, forwarding);
     try {
-      await daemon.#inTurn((): Promise<void> => daemon.#start());
+      await daemon.inTurn((): Promise<void> => daemon.open());
       return daemon;
     } catch (error: unknown) {
       await daemon.stop();
@@ -53,9 +53,9 @@ export class RunningDaemon implements Daemon {
   }
 
   private constructor(options: DaemonOptions, config: Config, forwarding: Forwarding | undefined) {
-    this.#options = options;
-    this.#config = config;
-    this.#forwarding = forwarding;
+    this.options = options;
+    this.config = config;
+    this.forwarding = forwarding;
     this.control = options.control || config.control || makeDefaultSocketPath();
     this.speaker = new Speaker({
       ...config.speaker,
@@ -67,15 +67,15 @@ export class RunningDaemon implements Daemon {
 
   /** Where its HTTP listener is, if it has one. */
   get url(): string | undefined {
-    return this.#site?.url;
+    return this.site?.url;
   }
 
   /** Applies the difference to the configuration as it now stands; or throws, and changes nothing. */
   async reload(): Promise<ConfigurationChanges> {
-    const { log } = this.#options;
+    const { log } = this.options;
     try {
-      const changes: ConfigurationChanges = await this.#inTurn(
-        (): Promise<ConfigurationChanges> => this.#reload(),
+      const changes: ConfigurationChanges = await this.inTurn(
+        (): Promise<ConfigurationChanges> => this.applyReload(),
       );
       const message: string = `reloaded: ${describeChanges(changes).join("; ")}`;
       log({ level: "info", event: "reload", message });
@@ -90,61 +90,60 @@ export class RunningDaemon implements Daemon {
 
   /** Sends each peer a Cease, and gives back all that the daemon holds. */
   stop(): Promise<void> {
-    return this.#inTurn(async (): Promise<void> => {
-      this.#stopped = true;
+    return this.inTurn(async (): Promise<void> => {
+      this.stopped = true;
       await this.speaker.stop();
-      await this.#forwarding?.close();
-      this.#site?.close();
-      this.#closeControl?.();
+      await this.forwarding?.close();
+      this.site?.close();
+      this.closeControl?.();
     });
   }
 
-  #inTurn<T>(task: () => Promise<T>): Promise<T> {
-    const result: Promise<T> = this.#turn.then(task);
-    this.#turn = result.catch((): void => {});
+  private inTurn<T>(task: () => Promise<T>): Promise<T> {
+    const result: Promise<T> = this.turn.then(task);
+    this.turn = result.catch((): void => {});
     return result;
   }
 
-  async #start(): Promise<void> {
+  private async open(): Promise<void> {
     // First, so that a second daemon is refused before it touches anything.
-    this.#closeControl = await listenForControl(
+    this.closeControl = await listenForControl(
       this.control,
       (command: string, request: ControlRequest): Reply => {
         if (Object.hasOwn(HANDLERS, command)) return HANDLERS[command](this, request);
         throw new UsageError(`the daemon has no command ${JSON.stringify(command)}`);
       },
     );
-    this.#site = await this.#openSite(this.#config);
-    await this.#forwarding?.attach(this.speaker);
+    this.site = await this.openSite(this.config);
+    await this.forwarding?.attach(this.speaker);
     await this.speaker.start();
   }
 
-  async #openSite({ http }: Config): Promise<Site | undefined> {
+  private async openSite({ http }: Config): Promise<Site | undefined> {
     if (!http) return undefined;
     const { serveDaemon } = await import("../http/api.js");
-    return serveDaemon(this.speaker, http, (): readonly string[] => this.#config.httpHosts ?? []);
+    return serveDaemon(this.speaker, http, (): readonly string[] => this.config.httpHosts ?? []);
   }
 
-  async #reload(): Promise<ConfigurationChanges> {
-    if (this.#stopped) throw new Failure("the daemon is stopping");
-    const next: Config = await this.#options.load();
-    const differs = (key: keyof Config): boolean =>
-      !isDeepStrictEqual(this.#config[key], next[key]);
+  private async applyReload(): Promise<ConfigurationChanges> {
+    if (this.stopped) throw new Failure("the daemon is stopping");
+    const next: Config = await this.options.load();
+    const differs = (key: keyof Config): boolean => !isDeepStrictEqual(this.config[key], next[key]);
     const fixed: string | undefined = FIXED_KEYS.find(differs);
     if (fixed) throw new ConfigError(`${fixed} cannot change while the daemon runs; restart it`);
 
-    const site: Site | undefined = differs("http") ? await this.#openSite(next) : this.#site;
+    const site: Site | undefined = differs("http") ? await this.openSite(next) : this.site;
     let unused: Site | undefined = site;
     try {
       const changes: ConfigurationChanges = await this.speaker.configure(next.speaker);
       const own: string[] = (["http", "httpHosts"] as const).filter(differs);
-      [unused, this.#site, this.#config] = [this.#site, site, next];
+      [unused, this.site, this.config] = [this.site, site, next];
       return { ...changes, settings: [...changes.settings, ...own] };
     } catch (error: unknown) {
       if (!(error instanceof OptionError)) throw error;
       throw new ConfigError(error.message.replace(/^[^:]*/gm, kebabCase));
     } finally {
-      if (unused !== this.#site) unused?.close();
+      if (unused !== this.site) unused?.close();
     }
   }
 }

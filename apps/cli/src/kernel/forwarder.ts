@@ -26,36 +26,36 @@ const MAX_UNREACHABLE: number = 1024;
  * since a reading is only sound while the table stands still.
  */
 export class Forwarder implements Forwarding {
-  readonly #log: Log;
-  readonly #table: KernelTable;
-  readonly #news: News;
-  readonly #installer: Installer;
-  readonly #nextHops: NextHops = new NextHops(linkIndex);
-  readonly #complaints: Readonly<Record<"refused" | "unreachable" | "failed", Complaint>>;
-  readonly #unreachable: Set<string> = new Set();
+  private readonly log: Log;
+  private readonly table: KernelTable;
+  private readonly news: News;
+  private readonly installer: Installer;
+  private readonly nextHops: NextHops = new NextHops(linkIndex);
+  private readonly complaints: Readonly<Record<"refused" | "unreachable" | "failed", Complaint>>;
+  private readonly unreachable: Set<string> = new Set();
   /** The addresses of the established peers, by name. */
-  readonly #peers: Map<string, string> = new Map();
-  #routes: HostRoutes;
-  #speaker: Speaker | undefined;
-  #claim: Server | undefined;
-  #poll: NodeJS.Timeout | undefined;
-  #working: Promise<void> | undefined;
+  private readonly peers: Map<string, string> = new Map();
+  private routes: HostRoutes;
+  private speaker: Speaker | undefined;
+  private claim: Server | undefined;
+  private poll: NodeJS.Timeout | undefined;
+  private working: Promise<void> | undefined;
   /** When the kernel's routes are to be read again, and the earliest that they may be. */
-  #scanAt: number = Number.POSITIVE_INFINITY;
-  #restUntil: number = 0;
+  private scanAt: number = Number.POSITIVE_INFINITY;
+  private restUntil: number = 0;
 
   /** Throws a `Failure` if routes cannot be installed here. */
   constructor(table: number, log: Log) {
-    this.#log = log;
-    this.#table = new KernelTable(table);
-    this.#table.checkAccess();
-    this.#news = new News(table, this.#table.port);
-    this.#routes = new HostRoutes(table);
-    this.#installer = new Installer(
-      (requests: readonly Request[]): Refusal[] => this.#table.apply(requests),
-      this.#onRefusal,
+    this.log = log;
+    this.table = new KernelTable(table);
+    this.table.checkAccess();
+    this.news = new News(table, this.table.port);
+    this.routes = new HostRoutes(table);
+    this.installer = new Installer(
+      (requests: readonly Request[]): Refusal[] => this.table.apply(requests),
+      this.onRefusal,
     );
-    this.#complaints = {
+    this.complaints = {
       refused: new Complaint(log, "warn", "kernel-refused"),
       unreachable: new Complaint(log, "warn", "next-hop-unreachable"),
       failed: new Complaint(log, "error", "kernel-failed"),
@@ -65,134 +65,135 @@ export class Forwarder implements Forwarding {
   readonly resolver: Resolver = (nextHop: string): number | undefined => {
     const address: Uint8Array = parseAddress(nextHop);
     // A link-local next hop is on the link of its peer, and goes when that does.
-    const cost: number | undefined = isLinkLocal(address) ? 0 : this.#routes.resolve(address)?.cost;
-    if (cost !== undefined) this.#unreachable.delete(nextHop);
-    else if (this.#speaker) this.#warnOf(nextHop);
+    const cost: number | undefined = isLinkLocal(address) ? 0 : this.routes.resolve(address)?.cost;
+    if (cost !== undefined) this.unreachable.delete(nextHop);
+    else if (this.speaker) this.warnOf(nextHop);
     return cost;
   };
 
   async attach(speaker: Speaker): Promise<void> {
-    const { number } = this.#table;
-    this.#claim = await claimTable(number);
-    await this.#sweep("that an earlier run left in");
-    this.#speaker = speaker;
-    await this.#scan();
-    speaker.on("peer-up", this.#onPeerUp).on("peer-down", this.#onPeerDown);
-    speaker.on("route", this.#onRoute);
+    const { number } = this.table;
+    this.claim = await claimTable(number);
+    await this.sweep("that an earlier run left in");
+    this.speaker = speaker;
+    await this.scan();
+    speaker.on("peer-up", this.onPeerUp).on("peer-down", this.onPeerDown);
+    speaker.on("route", this.onRoute);
     // The configured routes were in the table before there was a listener.
     for await (const route of speaker.routes()) {
-      if (route.best) this.#onRoute({ prefix: route.prefix, route });
+      if (route.best) this.onRoute({ prefix: route.prefix, route });
     }
-    this.#poll = setInterval((): void => this.#listen(), POLL_MS).unref();
-    this.#inform(
+    this.poll = setInterval((): void => this.listen(), POLL_MS).unref();
+    this.inform(
       `best routes go into table ${number}, with protocol ${PROTOCOL} and metric ${METRIC}`,
     );
   }
 
   async close(): Promise<void> {
-    clearInterval(this.#poll);
-    this.#speaker?.off("route", this.#onRoute);
-    this.#speaker = undefined;
-    await this.#working;
+    clearInterval(this.poll);
+    this.speaker?.off("route", this.onRoute);
+    this.speaker = undefined;
+    await this.working;
     try {
-      if (this.#claim) await this.#sweep("from");
+      if (this.claim) await this.sweep("from");
     } catch (error: unknown) {
-      this.#onFailure(error);
+      this.onFailure(error);
     }
-    for (const complaint of Object.values(this.#complaints)) complaint.flush();
-    this.#claim?.close();
-    this.#news.close();
-    this.#table.close();
+    for (const complaint of Object.values(this.complaints)) complaint.flush();
+    this.claim?.close();
+    this.news.close();
+    this.table.close();
   }
 
-  readonly #onPeerUp = ({ peer, address }: PeerEvent): void => void this.#peers.set(peer, address);
+  private readonly onPeerUp = ({ peer, address }: PeerEvent): void =>
+    void this.peers.set(peer, address);
 
-  readonly #onPeerDown = ({ peer }: PeerEvent): void => void this.#peers.delete(peer);
+  private readonly onPeerDown = ({ peer }: PeerEvent): void => void this.peers.delete(peer);
 
-  readonly #onRoute = ({ prefix, route }: BestChange): void => {
-    this.#installer.change(
+  private readonly onRoute = ({ prefix, route }: BestChange): void => {
+    this.installer.change(
       parsePrefix(prefix),
-      route && this.#nextHops.of(route, this.#peers.get(route.from)),
+      route && this.nextHops.of(route, this.peers.get(route.from)),
     );
-    this.#wake();
+    this.wake();
   };
 
-  readonly #onRefusal = (refusal: Refusal): void => {
-    this.#complaints.refused.make((): string => describeRefusal(refusal));
-    this.#scanWithin(RETRY_MS);
+  private readonly onRefusal = (refusal: Refusal): void => {
+    this.complaints.refused.make((): string => describeRefusal(refusal));
+    this.scanWithin(RETRY_MS);
   };
 
-  #onFailure(error: unknown): void {
-    this.#complaints.failed.make((): string => `table ${this.#table.number}: ${messageOf(error)}`);
-    this.#scanWithin(POLL_MS);
+  private onFailure(error: unknown): void {
+    this.complaints.failed.make((): string => `table ${this.table.number}: ${messageOf(error)}`);
+    this.scanWithin(POLL_MS);
   }
 
-  #warnOf(nextHop: string): void {
-    if (this.#unreachable.has(nextHop)) return;
-    if (this.#unreachable.size >= MAX_UNREACHABLE) this.#unreachable.clear();
-    this.#unreachable.add(nextHop);
-    this.#complaints.unreachable.make(
+  private warnOf(nextHop: string): void {
+    if (this.unreachable.has(nextHop)) return;
+    if (this.unreachable.size >= MAX_UNREACHABLE) this.unreachable.clear();
+    this.unreachable.add(nextHop);
+    this.complaints.unreachable.make(
       (): string => `the kernel has no route to the next hop ${nextHop}; a default does not count`,
     );
   }
 
-  #inform(message: string): void {
-    this.#log({ level: "info", event: "kernel", message });
+  private inform(message: string): void {
+    this.log({ level: "info", event: "kernel", message });
   }
 
-  #scanWithin(milliseconds: number): void {
-    this.#scanAt = Math.min(this.#scanAt, performance.now() + milliseconds);
+  private scanWithin(milliseconds: number): void {
+    this.scanAt = Math.min(this.scanAt, performance.now() + milliseconds);
   }
 
-  #isScanDue(): boolean {
-    return performance.now() >= Math.max(this.#scanAt, this.#restUntil);
+  private isScanDue(): boolean {
+    return performance.now() >= Math.max(this.scanAt, this.restUntil);
   }
 
-  #listen(): void {
+  private listen(): void {
     try {
-      if (this.#news.take()) this.#scanWithin(0);
+      if (this.news.take()) this.scanWithin(0);
     } catch (error: unknown) {
-      this.#onFailure(error);
+      this.onFailure(error);
     }
-    if (this.#isScanDue()) this.#wake();
+    if (this.isScanDue()) this.wake();
   }
 
-  #wake(): void {
-    this.#working ??= this.#work();
+  private wake(): void {
+    this.working ??= this.work();
   }
 
-  async #work(): Promise<void> {
+  private async work(): Promise<void> {
     try {
       for (let more: boolean = true; more; ) {
-        if (this.#isScanDue()) await this.#scan();
+        if (this.isScanDue()) await this.scan();
         await inSlices((): boolean => {
-          more = this.#speaker !== undefined && this.#installer.step(this.#routes);
-          return more && !this.#isScanDue();
+          more = this.speaker !== undefined && this.installer.step(this.routes);
+          return more && !this.isScanDue();
         });
       }
     } catch (error: unknown) {
-      this.#onFailure(error);
+      this.onFailure(error);
     }
-    this.#working = undefined;
+    this.working = undefined;
   }
 
-  async #scan(): Promise<void> {
+  private async scan(): Promise<void> {
     const start: number = performance.now();
-    this.#scanAt = Number.POSITIVE_INFINITY;
+    this.scanAt = Number.POSITIVE_INFINITY;
     // The kernel tells of a lost link or address before it has removed their routes.
-    this.#table.checkAccess();
-    const routes: HostRoutes = new HostRoutes(this.#table.number);
-    const found: number = await this.#table.scan((route: KernelRoute): void => routes.add(route));
-    this.#routes = routes;
-    this.#installer.review(found);
-    this.#speaker?.resolveAgain();
+    this.table.checkAccess();
+    const routes: HostRoutes = new HostRoutes(this.table.number);
+    const found: number = await this.table.scan((route: KernelRoute): void => routes.add(route));
+    this.routes = routes;
+    this.installer.review(found);
+    this.speaker?.resolveAgain();
     // However busy the host's routes are, reading them takes half of the time at most.
-    this.#restUntil = 2 * performance.now() - start;
+    this.restUntil = 2 * performance.now() - start;
   }
 
-  async #sweep(whence: string): Promise<void> {
-    const count: number = await this.#table.sweep(this.#onRefusal);
+  private async sweep(whence: string): Promise<void> {
+    const count: number = await this.table.sweep(this.onRefusal);
     const routes: string = count === 1 ? "1 route" : `${count} routes`;
-    if (count > 0) this.#inform(`removed ${routes} ${whence} table ${this.#table.number}`);
+    if (count > 0) this.inform(`removed ${routes} ${whence} table ${this.table.number}`);
   }
 }

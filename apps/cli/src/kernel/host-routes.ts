@@ -44,21 +44,21 @@ export class HostRoutes {
   /** Tells this reading of the routes from every other. */
   readonly edition: number = ++editions;
   /** In the order in which they are searched. */
-  readonly #tables: Map<number, Table> = new Map();
-  readonly #ipv6Links: Set<number | undefined> = new Set();
+  private readonly tables: Map<number, Table> = new Map();
+  private readonly ipv6Links: Set<number | undefined> = new Set();
 
   constructor(ownTable: number) {
     for (const table of [ownTable, MAIN_TABLE]) {
-      this.#tables.set(table, { routes: new PrefixMap(), lengths: new Set() });
+      this.tables.set(table, { routes: new PrefixMap(), lengths: new Set() });
     }
   }
 
   /** Takes in a route, if it is of use. */
   add(route: KernelRoute): void {
     const { prefix, kind, metric, targets } = route;
-    const table: Table | undefined = this.#tables.get(route.table);
+    const table: Table | undefined = this.tables.get(route.table);
     if (!table || (kind === "unicast" && !targets.some(isUp))) return;
-    if (covers(LINK_LOCAL, prefix)) this.#ipv6Links.add(targets[0]?.link);
+    if (covers(LINK_LOCAL, prefix)) this.ipv6Links.add(targets[0]?.link);
     const rival: KernelRoute | undefined = table.routes.get(prefix);
     if (rival && rival.metric <= metric) return;
     table.routes.set(prefix, route);
@@ -67,12 +67,12 @@ export class HostRoutes {
 
   /** Whether a link is up, and has link-local addresses. */
   hasLink(link: number): boolean {
-    return this.#ipv6Links.has(link);
+    return this.ipv6Links.has(link);
   }
 
   /** A gateway in the kernel is always on a link, so one step ends the recursion. */
   resolve(address: Uint8Array): Resolution | undefined {
-    for (const table of this.#tables.values()) {
+    for (const table of this.tables.values()) {
       const route: KernelRoute | undefined = longestMatch(table, address);
       if (!route || route.kind === "throw") continue;
       const first: Target | undefined = route.targets.find(isUp);

@@ -25,111 +25,111 @@ function isSame(one: Target | undefined, other: Target | undefined): boolean {
 export class Installer {
   /** How many routes the kernel should have of ours. */
   installed: number = 0;
-  readonly #apply: (requests: readonly Request[]) => Refusal[];
-  readonly #onRefusal: (refusal: Refusal) => void;
-  readonly #placed: PrefixMap<Placement> = new PrefixMap();
+  private readonly apply: (requests: readonly Request[]) => Refusal[];
+  private readonly onRefusal: (refusal: Refusal) => void;
+  private readonly placed: PrefixMap<Placement> = new PrefixMap();
   /** Null for a route that is to go. */
-  readonly #waiting: PrefixMap<NextHop | null> = new PrefixMap();
-  #changes: Iterator<[Prefix, NextHop | null], undefined> | undefined;
-  #review: Iterator<[Prefix, Placement], undefined> | undefined;
-  #restoring: boolean = false;
+  private readonly waiting: PrefixMap<NextHop | null> = new PrefixMap();
+  private changes: Iterator<[Prefix, NextHop | null], undefined> | undefined;
+  private underReview: Iterator<[Prefix, Placement], undefined> | undefined;
+  private restoring: boolean = false;
   /** The review that follows the present one, so that constant change starves no prefix. */
-  #owed: "review" | "restore" | undefined;
-  #requests: Request[] = [];
+  private owed: "review" | "restore" | undefined;
+  private requests: Request[] = [];
   /** The requests to add what the kernel may well have. */
-  readonly #repeats: Set<Request> = new Set();
+  private readonly repeats: Set<Request> = new Set();
 
   constructor(
     apply: (requests: readonly Request[]) => Refusal[],
     onRefusal: (refusal: Refusal) => void,
   ) {
-    this.#apply = apply;
-    this.#onRefusal = onRefusal;
+    this.apply = apply;
+    this.onRefusal = onRefusal;
   }
 
   /** A prefix has a new best route, or none for the kernel. */
   change(prefix: Prefix, nextHop: NextHop | undefined): void {
-    if (nextHop || this.#placed.get(prefix)) this.#waiting.set(prefix, nextHop ?? null);
-    else this.#waiting.delete(prefix);
+    if (nextHop || this.placed.get(prefix)) this.waiting.set(prefix, nextHop ?? null);
+    else this.waiting.delete(prefix);
   }
 
   /** Has each route looked at again, given how many of ours the kernel was found to hold. */
   review(found: number): void {
-    this.#owed = found === this.installed ? (this.#owed ?? "review") : "restore";
+    this.owed = found === this.installed ? (this.owed ?? "review") : "restore";
   }
 
   /** Does under a millisecond of work, and says whether there is more. */
   step(routes: HostRoutes): boolean {
-    this.#takeChanges(routes);
-    this.#flush();
-    this.#continueReview(routes);
-    this.#flush();
-    return !this.#waiting.isEmpty || this.#review !== undefined || this.#owed !== undefined;
+    this.takeChanges(routes);
+    this.flush();
+    this.continueReview(routes);
+    this.flush();
+    return !this.waiting.isEmpty || this.underReview !== undefined || this.owed !== undefined;
   }
 
-  #takeChanges(routes: HostRoutes): void {
-    this.#changes ??= this.#waiting.entries();
-    for (let taken: number = 0; this.#changes && taken < PREFIXES_PER_STEP; taken++) {
-      const { done, value } = this.#changes.next();
+  private takeChanges(routes: HostRoutes): void {
+    this.changes ??= this.waiting.entries();
+    for (let taken: number = 0; this.changes && taken < PREFIXES_PER_STEP; taken++) {
+      const { done, value } = this.changes.next();
       if (done) {
-        this.#changes = undefined;
+        this.changes = undefined;
       } else {
         const [prefix, nextHop] = value;
-        this.#waiting.delete(prefix);
-        this.#move(prefix, this.#placed.get(prefix), nextHop?.placement(routes));
+        this.waiting.delete(prefix);
+        this.move(prefix, this.placed.get(prefix), nextHop?.placement(routes));
       }
     }
   }
 
-  #continueReview(routes: HostRoutes): void {
-    if (!this.#review && this.#owed) {
-      this.#review = this.#placed.entries();
-      this.#restoring = this.#owed === "restore";
-      this.#owed = undefined;
+  private continueReview(routes: HostRoutes): void {
+    if (!this.underReview && this.owed) {
+      this.underReview = this.placed.entries();
+      this.restoring = this.owed === "restore";
+      this.owed = undefined;
     }
-    for (let taken: number = 0; this.#review && taken < PREFIXES_PER_STEP; taken++) {
-      const { done, value } = this.#review.next();
-      if (done) this.#review = undefined;
-      else this.#reconsider(...value, routes);
+    for (let taken: number = 0; this.underReview && taken < PREFIXES_PER_STEP; taken++) {
+      const { done, value } = this.underReview.next();
+      if (done) this.underReview = undefined;
+      else this.reconsider(...value, routes);
     }
   }
 
-  #reconsider(prefix: Prefix, held: Placement, routes: HostRoutes): void {
+  private reconsider(prefix: Prefix, held: Placement, routes: HostRoutes): void {
     const due: Placement = held.nextHop.placement(routes);
-    if (!isSame(held.target, due.target)) this.#move(prefix, held, due);
-    else if (this.#restoring && due.target) this.#repeats.add(this.#ask("add", prefix, due.target));
+    if (!isSame(held.target, due.target)) this.move(prefix, held, due);
+    else if (this.restoring && due.target) this.repeats.add(this.ask("add", prefix, due.target));
   }
 
-  #move(prefix: Prefix, held: Placement | undefined, due: Placement | undefined): void {
+  private move(prefix: Prefix, held: Placement | undefined, due: Placement | undefined): void {
     if (!isSame(held?.target, due?.target)) {
-      if (held?.target) this.#ask("delete", prefix, held.target);
-      if (due?.target) this.#ask("add", prefix, due.target);
+      if (held?.target) this.ask("delete", prefix, held.target);
+      if (due?.target) this.ask("add", prefix, due.target);
       this.installed += (due?.target ? 1 : 0) - (held?.target ? 1 : 0);
     }
-    if (due) this.#placed.set(prefix, due);
-    else this.#placed.delete(prefix);
+    if (due) this.placed.set(prefix, due);
+    else this.placed.delete(prefix);
   }
 
-  #ask(action: Request["action"], prefix: Prefix, target: Target): Request {
+  private ask(action: Request["action"], prefix: Prefix, target: Target): Request {
     const request: Request = { action, prefix, metric: METRIC, target };
-    this.#requests.push(request);
+    this.requests.push(request);
     return request;
   }
 
-  #flush(): void {
-    const requests: Request[] = this.#requests;
+  private flush(): void {
+    const requests: Request[] = this.requests;
     if (requests.length === 0) return;
-    this.#requests = [];
-    for (const refusal of this.#apply(requests)) {
+    this.requests = [];
+    for (const refusal of this.apply(requests)) {
       const { request, errno } = refusal;
-      if (errno === constants.errno.EEXIST && this.#repeats.has(request)) continue;
-      const held: Placement | undefined = this.#placed.get(request.prefix);
+      if (errno === constants.errno.EEXIST && this.repeats.has(request)) continue;
+      const held: Placement | undefined = this.placed.get(request.prefix);
       if (held && request.action === "add") {
-        this.#placed.set(request.prefix, held.nextHop.unplaced);
+        this.placed.set(request.prefix, held.nextHop.unplaced);
         this.installed--;
       }
-      this.#onRefusal(refusal);
+      this.onRefusal(refusal);
     }
-    this.#repeats.clear();
+    this.repeats.clear();
   }
 }

@@ -37,10 +37,10 @@ function newsFilter(table: number, ownPort: number): Buffer {
 
 /** Hears when others change a link, an address, or a route in our table or the main one. */
 export class News {
-  readonly #socket: NetlinkSocket = new NetlinkSocket(GROUPS);
+  private readonly socket: NetlinkSocket = new NetlinkSocket(GROUPS);
 
   constructor(table: number, ownPort: number) {
-    this.#socket.filter(newsFilter(table, ownPort));
+    this.socket.filter(newsFilter(table, ownPort));
   }
 
   /**
@@ -49,11 +49,11 @@ export class News {
    */
   take(): boolean {
     let reads: number = 0;
-    while (reads < MAX_READS && this.#socket.receive()) reads++;
+    while (reads < MAX_READS && this.socket.receive()) reads++;
     return reads > 0;
   }
 
   close(): void {
-    this.#socket.close();
+    this.socket.close();
   }
 }

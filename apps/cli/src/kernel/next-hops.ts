@@ -16,21 +16,21 @@ export interface Placement {
 /** Where a best route leads. */
 export class NextHop {
   readonly unplaced: Placement = { nextHop: this };
-  readonly #locate: (routes: HostRoutes) => Target | undefined;
-  #placement: Placement = this.unplaced;
-  #edition: number = 0;
+  private readonly locate: (routes: HostRoutes) => Target | undefined;
+  private lastPlacement: Placement = this.unplaced;
+  private edition: number = 0;
 
   constructor(locate: (routes: HostRoutes) => Target | undefined) {
-    this.#locate = locate;
+    this.locate = locate;
   }
 
   /** What the kernel should hold. It is worked out once for each edition of the host's routes. */
   placement(routes: HostRoutes): Placement {
-    if (routes.edition !== this.#edition) {
-      this.#edition = routes.edition;
-      this.#placement = { nextHop: this, target: this.#locate(routes) };
+    if (routes.edition !== this.edition) {
+      this.edition = routes.edition;
+      this.lastPlacement = { nextHop: this, target: this.locate(routes) };
     }
-    return this.#placement;
+    return this.lastPlacement;
   }
 }
 
@@ -39,11 +39,11 @@ const REFUSE: NextHop = new NextHop((): Target => ({}));
 
 /** Turns the next hops of best routes into targets in the kernel. */
 export class NextHops {
-  readonly #linkIndex: (name: string) => number;
-  readonly #known: Map<string, NextHop> = new Map();
+  private readonly linkIndex: (name: string) => number;
+  private readonly known: Map<string, NextHop> = new Map();
 
   constructor(linkIndex: (name: string) => number) {
-    this.#linkIndex = linkIndex;
+    this.linkIndex = linkIndex;
   }
 
   /** Nothing for a route that leads to us. `peer` is the address that the route came from. */
@@ -51,28 +51,28 @@ export class NextHops {
     if (source === "aggregate") return REFUSE;
     if (nextHop === "0.0.0.0" || nextHop === "::") return undefined;
     const key: string = `${nextHop} ${linkLocalNextHop} ${peer}`;
-    let found: NextHop | undefined = this.#known.get(key);
+    let found: NextHop | undefined = this.known.get(key);
     if (!found) {
-      if (this.#known.size >= MAX_REMEMBERED) this.#known.clear();
-      found = this.#create(parseAddress(nextHop), parseAddress(linkLocalNextHop ?? nextHop), peer);
-      this.#known.set(key, found);
+      if (this.known.size >= MAX_REMEMBERED) this.known.clear();
+      found = this.create(parseAddress(nextHop), parseAddress(linkLocalNextHop ?? nextHop), peer);
+      this.known.set(key, found);
     }
     return found;
   }
 
-  #create(address: Uint8Array, nearest: Uint8Array, peer: string | undefined): NextHop {
+  private create(address: Uint8Array, nearest: Uint8Array, peer: string | undefined): NextHop {
     return new NextHop((routes: HostRoutes): Target | undefined => {
       // RFC 2545 §3: a link-local next hop is on the link that we share with the peer.
       const link: number | undefined =
-        peer && isLinkLocal(nearest) ? this.#linkTo(peer, routes) : undefined;
+        peer && isLinkLocal(nearest) ? this.linkTo(peer, routes) : undefined;
       if (link && routes.hasLink(link)) return { link, gateway: nearest };
       return isLinkLocal(address) ? undefined : routes.resolve(address)?.target;
     });
   }
 
-  #linkTo(peer: string, routes: HostRoutes): number | undefined {
+  private linkTo(peer: string, routes: HostRoutes): number | undefined {
     const [address, zone] = peer.split("%");
-    if (zone) return this.#linkIndex(zone) || Number(zone);
+    if (zone) return this.linkIndex(zone) || Number(zone);
     const resolution: Resolution | undefined = routes.resolve(parseAddress(address));
     return resolution?.direct ? resolution.target.link : undefined;
   }

@@ -26,31 +26,31 @@ function prefixAt(shard: number, key: Key): Prefix {
  * and costs no object. As a `Map` may, it may change while it is walked.
  */
 export class PrefixMap<T> {
-  readonly #shards: Map<number, Map<Key, T>> = new Map();
+  private readonly shards: Map<number, Map<Key, T>> = new Map();
 
   get isEmpty(): boolean {
-    return this.#shards.size === 0;
+    return this.shards.size === 0;
   }
 
   get(prefix: Prefix): T | undefined {
-    return this.#shards.get(shardOf(prefix))?.get(keyOf(prefix));
+    return this.shards.get(shardOf(prefix))?.get(keyOf(prefix));
   }
 
   set(prefix: Prefix, value: T): void {
     const shard: number = shardOf(prefix);
-    const entries: Map<Key, T> = this.#shards.get(shard) ?? new Map();
-    this.#shards.set(shard, entries.set(keyOf(prefix), value));
+    const entries: Map<Key, T> = this.shards.get(shard) ?? new Map();
+    this.shards.set(shard, entries.set(keyOf(prefix), value));
   }
 
   delete(prefix: Prefix): void {
     const shard: number = shardOf(prefix);
-    const entries: Map<Key, T> | undefined = this.#shards.get(shard);
+    const entries: Map<Key, T> | undefined = this.shards.get(shard);
     entries?.delete(keyOf(prefix));
-    if (entries?.size === 0) this.#shards.delete(shard);
+    if (entries?.size === 0) this.shards.delete(shard);
   }
 
   *entries(): Generator<[Prefix, T], undefined> {
-    for (const [shard, entries] of this.#shards) {
+    for (const [shard, entries] of this.shards) {
       for (const [key, value] of entries) yield [prefixAt(shard, key), value];
     }
   }

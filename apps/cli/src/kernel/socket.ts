@@ -87,20 +87,20 @@ export function linkIndex(name: string): number {
 export class NetlinkSocket {
   /** The kernel's name for it, which also marks the news of its changes. */
   readonly port: number;
-  readonly #fd: number;
-  readonly #input: Buffer = Buffer.alloc(MAX_DATAGRAM);
+  private readonly fd: number;
+  private readonly input: Buffer = Buffer.alloc(MAX_DATAGRAM);
 
   /** `groups` is the mask of the news to hear. */
   constructor(groups: number = 0) {
-    this.#fd = checked(libc().socket(AF_NETLINK, RAW, NETLINK_ROUTE), "open");
+    this.fd = checked(libc().socket(AF_NETLINK, RAW, NETLINK_ROUTE), "open");
     const address: Uint32Array = Uint32Array.of(AF_NETLINK, 0, groups);
-    checked(libc().bind(this.#fd, address, address.byteLength), "bind");
-    checked(libc().getsockname(this.#fd, address, Uint32Array.of(address.byteLength)), "name");
+    checked(libc().bind(this.fd, address, address.byteLength), "bind");
+    checked(libc().getsockname(this.fd, address, Uint32Array.of(address.byteLength)), "name");
     this.port = address[1];
     // These may fail: an old kernel only gives errors that are longer and say less.
-    libc().setsockopt(this.#fd, ...SO_RCVBUF, Int32Array.of(RECEIVE_QUEUE), 4);
-    libc().setsockopt(this.#fd, ...NETLINK_CAP_ACK, Int32Array.of(1), 4);
-    libc().setsockopt(this.#fd, ...NETLINK_EXT_ACK, Int32Array.of(1), 4);
+    libc().setsockopt(this.fd, ...SO_RCVBUF, Int32Array.of(RECEIVE_QUEUE), 4);
+    libc().setsockopt(this.fd, ...NETLINK_CAP_ACK, Int32Array.of(1), 4);
+    libc().setsockopt(this.fd, ...NETLINK_EXT_ACK, Int32Array.of(1), 4);
   }
 
   /** Has the kernel drop what a classic BPF program rejects. */
@@ -108,23 +108,23 @@ export class NetlinkSocket {
     // A `sock_fprog` is as large as two pointers.
     const size: number = ["ia32", "arm"].includes(process.arch) ? 8 : 16;
     const program: object = { length: filter.length / 8, filter };
-    checked(libc().attach(this.#fd, ...SO_ATTACH_FILTER, program, size), "filter");
+    checked(libc().attach(this.fd, ...SO_ATTACH_FILTER, program, size), "filter");
   }
 
   /** The kernel has carried out the requests by the time this returns. */
   send(octets: Uint8Array): void {
-    checked(libc().send(this.#fd, octets, octets.length, 0), "write to");
+    checked(libc().send(this.fd, octets, octets.length, 0), "write to");
   }
 
   /** The next datagram, which the call after it overwrites; or `lost`, if the queue overflowed. */
   receive(): Buffer | "lost" | undefined {
-    const length: number = libc().recv(this.#fd, this.#input, this.#input.length, 0);
+    const length: number = libc().recv(this.fd, this.input, this.input.length, 0);
     if (length < 0 && libc().errno() === constants.errno.EAGAIN) return undefined;
     if (length < 0 && libc().errno() === constants.errno.ENOBUFS) return "lost";
-    return this.#input.subarray(0, checked(length, "read"));
+    return this.input.subarray(0, checked(length, "read"));
   }
 
   close(): void {
-    closeSync(this.#fd);
+    closeSync(this.fd);
   }
 }

@@ -63,8 +63,8 @@ function deletionsOf(message: Buffer): Request[] {
 /** One routing table of the kernel. Do one thing with it at a time. It may throw a `Failure`. */
 export class KernelTable {
   readonly number: number;
-  readonly #socket: NetlinkSocket = new NetlinkSocket();
-  readonly #output: Buffer = Buffer.alloc(REQUESTS_PER_SEND * MAX_REQUEST);
+  private readonly socket: NetlinkSocket = new NetlinkSocket();
+  private readonly output: Buffer = Buffer.alloc(REQUESTS_PER_SEND * MAX_REQUEST);
 
   constructor(number: number) {
     this.number = number;
@@ -72,7 +72,7 @@ export class KernelTable {
 
   /** The mark that the news of our own changes has. */
   get port(): number {
-    return this.#socket.port;
+    return this.socket.port;
   }
 
   /** Throws unless we may change routes. It also waits out a change that the kernel is making. */
@@ -92,12 +92,12 @@ export class KernelTable {
     for (let first: number = 0; first < requests.length; first += REQUESTS_PER_SEND) {
       const last: number = Math.min(requests.length, first + REQUESTS_PER_SEND);
       let end: number = 0;
-      this.#output.fill(0);
+      this.output.fill(0);
       for (let index: number = first; index < last; index++) {
-        end = writeRequest(this.#output, end, requests[index], this.number, index);
+        end = writeRequest(this.output, end, requests[index], this.number, index);
       }
-      this.#socket.send(this.#output.subarray(0, end));
-      for (const { sequence, errno, text } of this.#errors()) {
+      this.socket.send(this.output.subarray(0, end));
+      for (const { sequence, errno, text } of this.errors()) {
         const request: Request = requests[sequence];
         if (request.action === "add" || errno !== ESRCH) refusals.push({ request, errno, text });
       }
@@ -108,9 +108,9 @@ export class KernelTable {
   /** Shows `visit` the routes of others, in every table, and counts ours in this one. */
   async scan(visit: (route: KernelRoute) => void): Promise<number> {
     let ours: number = 0;
-    await this.#dump((messages: Buffer[]): void => {
+    await this.dump((messages: Buffer[]): void => {
       for (const message of messages) {
-        if (this.#isOurs(message)) ours++;
+        if (this.isOurs(message)) ours++;
         const route: KernelRoute | undefined =
           message[At.PROTOCOL] === PROTOCOL ? undefined : readRoute(message);
         if (route) visit(route);
@@ -123,8 +123,8 @@ export class KernelTable {
   async sweep(onRefusal: (refusal: Refusal) => void): Promise<number> {
     // All are read first: a dump of IPv6 skips routes when others are deleted under it.
     const datagrams: Buffer[] = [];
-    await this.#dump((messages: Buffer[]): void => {
-      const ours: Buffer[] = messages.filter(this.#isOurs, this);
+    await this.dump((messages: Buffer[]): void => {
+      const ours: Buffer[] = messages.filter(this.isOurs, this);
       if (ours.length > 0) datagrams.push(Buffer.concat(ours));
     });
     let removed: number = 0;
@@ -145,18 +145,18 @@ export class KernelTable {
   }
 
   close(): void {
-    this.#socket.close();
+    this.socket.close();
   }
 
-  #isOurs(message: Buffer): boolean {
+  private isOurs(message: Buffer): boolean {
     return message[At.PROTOCOL] === PROTOCOL && tableOf(message) === this.number;
   }
 
-  #errors(): Outcome[] {
+  private errors(): Outcome[] {
     const errors: Outcome[] = [];
     let lost: boolean = false;
     for (;;) {
-      const datagram: Buffer | "lost" | undefined = this.#socket.receive();
+      const datagram: Buffer | "lost" | undefined = this.socket.receive();
       if (!datagram) break;
       if (datagram === "lost") lost = true;
       else errors.push(...messagesOf(datagram).flatMap(outcomesOf));
@@ -165,11 +165,11 @@ export class KernelTable {
     return errors;
   }
 
-  #dump(take: (messages: Buffer[]) => void): Promise<void> {
-    this.#socket.send(dumpRequest());
+  private dump(take: (messages: Buffer[]) => void): Promise<void> {
+    this.socket.send(dumpRequest());
     return inSlices((): boolean => {
       // The kernel makes each datagram as the one before is read, so there is never a wait.
-      const datagram: Buffer | "lost" | undefined = this.#socket.receive();
+      const datagram: Buffer | "lost" | undefined = this.socket.receive();
       if (!datagram || datagram === "lost") throw new Failure("the kernel's routes broke off");
       const messages: Buffer[] = messagesOf(datagram);
       take(messages);

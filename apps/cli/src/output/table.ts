@@ -16,37 +16,39 @@ function textOf(cell: Cell): string {
 
 /** Aligned columns. Rows may come in batches; a column widens when it must, and never narrows. */
 export class Table {
-  readonly #widths: number[] = [];
-  readonly #numeric: boolean[] = [];
-  #headings: readonly string[];
+  private readonly widths: number[] = [];
+  private readonly numeric: boolean[] = [];
+  private pendingHeadings: readonly string[];
 
   constructor(headings: readonly string[] = []) {
-    this.#headings = headings;
+    this.pendingHeadings = headings;
   }
 
   /** The lines of these rows, under the headings the first time. Numbers align to the right. */
   lines(rows: readonly (readonly Cell[])[]): string[] {
-    const heading: Cell[] = this.#headings.map((text: string): Cell => ({ text, style: "bold" }));
+    const heading: Cell[] = this.pendingHeadings.map(
+      (text: string): Cell => ({ text, style: "bold" }),
+    );
     const all: readonly (readonly Cell[])[] = heading.length > 0 ? [heading, ...rows] : rows;
-    this.#headings = [];
+    this.pendingHeadings = [];
     const texts: string[][] = all.map((row: readonly Cell[]): string[] =>
       row.map((cell: Cell, column: number): string => {
         const text: string = textOf(cell);
-        this.#widths[column] = Math.max(this.#widths[column] ?? 0, text.length);
-        this.#numeric[column] ||= typeof cell === "number";
+        this.widths[column] = Math.max(this.widths[column] ?? 0, text.length);
+        this.numeric[column] ||= typeof cell === "number";
         return text;
       }),
     );
-    return all.map((row: readonly Cell[], index: number): string => this.#line(row, texts[index]));
+    return all.map((row: readonly Cell[], index: number): string => this.line(row, texts[index]));
   }
 
-  #line(row: readonly Cell[], texts: readonly string[]): string {
+  private line(row: readonly Cell[], texts: readonly string[]): string {
     let line: string = "";
     for (const [column, cell] of row.entries()) {
-      if (this.#widths[column] === 0) continue;
-      const padding: string = " ".repeat(this.#widths[column] - texts[column].length);
+      if (this.widths[column] === 0) continue;
+      const padding: string = " ".repeat(this.widths[column] - texts[column].length);
       const text: string = paint(typeof cell === "object" ? cell.style : undefined, texts[column]);
-      line += this.#numeric[column] ? `${padding}${text}  ` : `${text}${padding}  `;
+      line += this.numeric[column] ? `${padding}${text}  ` : `${text}${padding}  `;
     }
     return line.trimEnd();
   }
