@@ -13,6 +13,9 @@ import type { SpeakerEvents } from "./types.js";
 /** The seconds for which the list of interfaces is trusted, as hundreds of peers ask at once. */
 const INTERFACES_AGE: number = 1;
 
+/** Prefixes that are withdrawn and not yet dealt with. A peer could make them faster than that. */
+const MAX_LEFTOVERS: number = 1_000_000;
+
 /** What all the parts of one speaker share. */
 export class Context {
   readonly clock: Clock;
@@ -37,7 +40,11 @@ export class Context {
       (name: EventName, error: unknown): void => this.listenerThrew(name, error),
     );
     this.log = new Log(this.events, this.clock);
-    this.scheduler = new Scheduler(this.clock, (): boolean => this.step());
+    this.scheduler = new Scheduler(
+      this.clock,
+      (): boolean => this.step(),
+      (): boolean => this.rib.size.prefixes - this.rib.size.paths > MAX_LEFTOVERS,
+    );
     const resolve = (nextHop: string): number | undefined =>
       this.attempt("the resolver", (): number | undefined => resolver?.(nextHop));
     this.rib = new Rib({

@@ -20,6 +20,7 @@ export interface Reader {
 export class Scheduler {
   private readonly clock: Clock;
   private readonly step: () => boolean;
+  private readonly isSwamped: () => boolean;
   /** One read of each paused stream, oldest first. */
   private readonly parked: Map<Reader, Uint8Array> = new Map();
   private spare: ArrayBufferLike[] = [];
@@ -27,13 +28,18 @@ export class Scheduler {
   /** By how much the last step outlasted the table's share, which the next share makes up for. */
   private overrun: number = 0;
   private cuts: number = 0;
+  private catchingUp: boolean = false;
   private awake: boolean = false;
   private onSettled: (() => void)[] = [];
 
-  /** `step` does a little work, and says whether there is more. */
-  constructor(clock: Clock, step: () => boolean) {
+  /**
+   * `step` does a little work, and says whether there is more. While there is, and `isSwamped`,
+   * input waits.
+   */
+  constructor(clock: Clock, step: () => boolean, isSwamped: () => boolean) {
     this.clock = clock;
     this.step = step;
+    this.isSwamped = isSwamped;
   }
 
   /** Something has changed, so there may be work. */
@@ -55,7 +61,7 @@ export class Scheduler {
       octets.length <= SHORT_READ
         ? this.spentReading < 3 * SLICE
         : this.spentReading < SLICE && this.parked.size === 0;
-    if (hasTime) this.consume(reader, octets);
+    if (hasTime && !this.catchingUp) this.consume(reader, octets);
     else this.park(reader, octets);
     this.wake();
   }
@@ -108,7 +114,7 @@ export class Scheduler {
   private turn(): void {
     if (this.cutShort()) return;
     for (const reader of this.parked.keys()) {
-      if (this.spentReading >= SLICE) break;
+      if (this.spentReading >= SLICE || this.catchingUp) break;
       this.release(reader);
     }
     if (this.cutShort()) return;
@@ -117,7 +123,9 @@ export class Scheduler {
 
     // While input waits, output gets less: what it would send may be about to change, and UPDATEs
     // pack better the more has come in (RFC 4271, F.1).
-    const more: boolean = this.work(this.parked.size > 0 ? SLICE / 5 - this.overrun : SLICE);
+    const favoursInput: boolean = this.parked.size > 0 && !this.catchingUp;
+    const more: boolean = this.work(favoursInput ? SLICE / 5 - this.overrun : SLICE);
+    this.catchingUp = more && this.isSwamped();
     if (more || this.parked.size > 0) this.wake();
     if (this.awake) return;
     this.spare = this.spare.slice(0, 1);
