@@ -1,14 +1,13 @@
-import { type Family, OctetWriter, ValueError } from "@polybgp/core";
+import { encodePrefixes, type Family, OctetWriter, ValueError } from "@polybgp/core";
 import {
   AttributeCode,
   AttributeCursor,
   checkRange,
+  familyOf,
   nlriSize,
   OPTIONAL,
-  type Prefix,
   parseAddress,
   parseIpv4,
-  parsePrefix,
   writeAttributeHeader,
 } from "@polybgp/core/toolkit";
 import { MAX_RECORD_LENGTH, MrtType, PeerType, TableSubtype } from "./codes.js";
@@ -96,12 +95,8 @@ export class TableWriter {
 
   /** Adds a prefix with all its routes. Throws a `ValueError`, and then adds nothing. */
   add(prefix: string, entries: readonly TableEntry[]): void {
-    const { family, address, length }: Prefix = parsePrefix(prefix);
-    this.addNlri(
-      family,
-      Uint8Array.of(length, ...address.subarray(0, nlriSize(length) - 1)),
-      entries,
-    );
+    const nlri: Uint8Array = encodePrefixes([prefix]);
+    this.addNlri(familyOf(prefix), nlri, entries);
   }
 
   /** The same, for a prefix in the form of NLRI. */
@@ -128,8 +123,11 @@ export class TableWriter {
   }
 
   private indexOf(peer: MrtPeer): number {
-    const key: string = this.keys.get(peer) ?? keyOf(peer);
-    this.keys.set(peer, key);
+    let key: string | undefined = this.keys.get(peer);
+    if (key === undefined) {
+      key = keyOf(peer);
+      this.keys.set(peer, key);
+    }
     const { size } = this.indexes;
     const known: number | undefined = this.indexes.get(key);
     if (known !== undefined) return known;

@@ -56,13 +56,7 @@ export class PrefixTable {
 
   /** The id of a prefix, or `NONE`. */
   find(key: PrefixKey): number {
-    // Prefixes that came together once often do so again, and were given ids in a row.
-    if (this.is(this.lastFound + 1, key)) return ++this.lastFound;
-    const hash: number = key.hash();
-    let id: number = this.index.first(hash);
-    while (id !== NONE && !this.is(id, key)) id = this.index.next(hash);
-    this.lastFound = id;
-    return id;
+    return this.isNext(key) ? ++this.lastFound : this.search(key, key.hash());
   }
 
   /** Whether an id, which need not be in use, is that of a prefix. */
@@ -79,13 +73,15 @@ export class PrefixTable {
   }
 
   intern(key: PrefixKey): number {
-    const found: number = this.find(key);
+    if (this.isNext(key)) return ++this.lastFound;
+    const hash: number = key.hash();
+    const found: number = this.search(key, hash);
     if (found !== NONE) return found;
     this.hasGrown = true;
     const id: number = this.records.allocate();
     this.records.set(id, ADDRESS, key.family === "ipv4" ? key.words[0] : this.storeWide(key));
     this.records.set(id, STATUS, identityOf(key));
-    this.index.add(key.hash(), id);
+    this.index.add(hash, id);
     return id;
   }
 
@@ -161,6 +157,18 @@ export class PrefixTable {
       this.records.release(id);
     }
     return this.unused.size > 0;
+  }
+
+  /** Prefixes that came together once often do so again, and were given ids in a row. */
+  private isNext(key: PrefixKey): boolean {
+    return this.is(this.lastFound + 1, key);
+  }
+
+  private search(key: PrefixKey, hash: number): number {
+    let id: number = this.index.first(hash);
+    while (id !== NONE && !this.is(id, key)) id = this.index.next(hash);
+    this.lastFound = id;
+    return id;
   }
 
   private isUnused(id: number): boolean {
