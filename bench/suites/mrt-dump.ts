@@ -11,6 +11,7 @@ const SMALLEST: number = 100_000;
 function secondsOf(program: string, ...args: string[]): number {
   const start: number = performance.now();
   execFileSync(program, args, {
+    // Variables such as NODE_EXTRA_CA_CERTS slow the start of Node.
     env: { PATH: process.env.PATH },
     stdio: ["ignore", "ignore", "pipe"],
   });
