@@ -50,9 +50,9 @@ importers:
 
   apps/cli:
     devDependencies:
-      '@hono/node-server':
-        specifier: 2.1.11
-        version: 2.1.11(hono@4.13.23)
+      '@bomb.sh/tab':
+        specifier: 0.0.23
+        version: 0.0.23(cac@6.7.14)(commander@14.0.3)
       '@polybgp/bgp1':
         specifier: workspace:^
         version: link:../../packages/bgp1
@@ -68,6 +68,9 @@ importers:
       '@polybgp/core':
         specifier: workspace:^
         version: link:../../packages/core
+      '@polybgp/daemon':
+        specifier: workspace:^
+        version: link:../daemon
       '@polybgp/inspect':
         specifier: workspace:^
         version: link:../../packages/inspect
@@ -86,6 +89,46 @@ importers:
       commander:
         specifier: 14.0.3
         version: 14.0.3
+      hono:
+        specifier: 4.13.23
+        version: 4.13.23
+    optionalDependencies:
+      koffi:
+        specifier: ^3.3.4
+        version: 3.3.4
+
+  apps/daemon:
+    devDependencies:
+      '@hono/node-server':
+        specifier: 2.1.11
+        version: 2.1.11(hono@4.13.23)
+      '@polybgp/bgp1':
+        specifier: workspace:^
+        version: link:../../packages/bgp1
+      '@polybgp/bgp2':
+        specifier: workspace:^
+        version: link:../../packages/bgp2
+      '@polybgp/bgp3':
+        specifier: workspace:^
+        version: link:../../packages/bgp3
+      '@polybgp/bgp4':
+        specifier: workspace:^
+        version: link:../../packages/bgp4
+      '@polybgp/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@polybgp/linux':
+        specifier: workspace:^
+        version: link:../../packages/linux
+      '@polybgp/mrt':
+        specifier: workspace:^
+        version: link:../../packages/mrt
+      '@polybgp/rib':
+        specifier: workspace:^
+        version: link:../../packages/rib
+      '@polybgp/speaker':
+        specifier: workspace:^
+        version: link:../../packages/speaker
       fastest-levenshtein:
         specifier: 1.0.16
         version: 1.0.16
@@ -125,6 +168,12 @@ importers:
         specifier: 8.4.2
         version: 8.4.2(@types/node@20.19.43)(esbuild@0.27.7)(yaml@2.9.1)
 
+  packages/bfd:
+    dependencies:
+      '@polybgp/core':
+        specifier: workspace:^
+        version: link:../core
+
   packages/bgp1:
     dependencies:
       '@polybgp/core':
@@ -149,6 +198,12 @@ importers:
         specifier: workspace:^
         version: link:../core
 
+  packages/bmp:
+    dependencies:
+      '@polybgp/core':
+        specifier: workspace:^
+        version: link:../core
+
   packages/core: {}
 
   packages/inspect:
@@ -165,6 +220,9 @@ importers:
       '@polybgp/bgp4':
         specifier: workspace:^
         version: link:../bgp4
+      '@polybgp/bmp':
+        specifier: workspace:^
+        version: link:../bmp
       '@polybgp/core':
         specifier: workspace:^
         version: link:../core
@@ -174,6 +232,16 @@ importers:
       '@polybgp/negotiation':
         specifier: workspace:^
         version: link:../negotiation
+
+  packages/linux:
+    dependencies:
+      '@polybgp/core':
+        specifier: workspace:^
+        version: link:../core
+    optionalDependencies:
+      koffi:
+        specifier: ^3.3.4
+        version: 3.3.4
 
   packages/mrt:
     dependencies:
@@ -202,17 +270,35 @@ importers:
         specifier: workspace:^
         version: link:../core
 
-  packages/speaker:
+  packages/rpki:
     dependencies:
       '@polybgp/core':
         specifier: workspace:^
         version: link:../core
+
+  packages/speaker:
+    dependencies:
+      '@polybgp/bfd':
+        specifier: workspace:^
+        version: link:../bfd
+      '@polybgp/bmp':
+        specifier: workspace:^
+        version: link:../bmp
+      '@polybgp/core':
+        specifier: workspace:^
+        version: link:../core
+      '@polybgp/linux':
+        specifier: workspace:^
+        version: link:../linux
       '@polybgp/negotiation':
         specifier: workspace:^
         version: link:../negotiation
       '@polybgp/rib':
         specifier: workspace:^
         version: link:../rib
+      '@polybgp/rpki':
+        specifier: workspace:^
+        version: link:../rpki
     optionalDependencies:
       koffi:
         specifier: ^3.3.4
@@ -304,6 +390,21 @@ packages:
     engines: {node: '>=14.21.3'}
     cpu: [x64]
     os: [win32]
+
+  '@bomb.sh/tab@0.0.23':
+    resolution: {integrity: sha512-EEVg7jd4zpc0RJLI/pMCvJ3PKCF1NGcgH8eXaJOKnnQU9EzwYmOnvaIZUErd5t3sVIEzIrA+QGwTCaeTVlG1zA==}
+    hasBin: true
+    peerDependencies:
+      cac: ^6.7.14 || ^7.0.0
+      citty: ^0.1.6 || ^0.2.0
+      commander: ^13.1.0 || ^14.0.0 || ^15.0.0
+    peerDependenciesMeta:
+      cac:
+        optional: true
+      citty:
+        optional: true
+      commander:
+        optional: true
 
   '@braidai/lang@1.1.2':
     resolution: {integrity: sha512-qBcknbBufNHlui137Hft8xauQMTZDKdophmLFv05r2eNmdIv/MlPuP4TdUknHG68UdWLgVZwgxVe735HzJNIwA==}
@@ -2258,6 +2359,11 @@ snapshots:
 
   '@biomejs/cli-win32-x64@2.6.9':
     optional: true
+
+  '@bomb.sh/tab@0.0.23(cac@6.7.14)(commander@14.0.3)':
+    optionalDependencies:
+      cac: 6.7.14
+      commander: 14.0.3
 
   '@braidai/lang@1.1.2': {}
 

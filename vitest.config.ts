@@ -3,11 +3,13 @@ import { defineConfig } from "vitest/config";
 import { skipReporter } from "./test/support/skip-reporter.js";
 
 const packages: string = fileURLToPath(new URL("packages", import.meta.url));
+const daemon: string = fileURLToPath(new URL("apps/daemon/src", import.meta.url));
 const PACKAGING: string = "test/peers/packaging*.test.ts";
 
 export default defineConfig({
   resolve: {
     alias: [
+      { find: /^@polybgp\/daemon\/(.+)$/, replacement: `${daemon}/$1.ts` },
       { find: /^@polybgp\/(\w+)\/toolkit$/, replacement: `${packages}/$1/src/toolkit.ts` },
       { find: /^@polybgp\/(\w+)$/, replacement: `${packages}/$1/src/index.ts` },
     ],

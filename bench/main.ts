@@ -30,7 +30,7 @@ function runInNamespaces(): number {
   process.on("SIGINT", (): void => undefined);
   try {
     const identities: Identity[] = [SENTINEL];
-    for (let at: number = 0; at < MOST_PEERS; at++) identities.push(feeder(at), listener(at));
+    for (let at = 0; at < MOST_PEERS; at++) identities.push(feeder(at), listener(at));
     const addresses: string[] = identities.map(({ ipv4 }: Identity): string => `${ipv4}/16`);
     daemons.join(rig, [`${DAEMON.ipv4}/16`, `${DAEMON.ipv6}/64`], addresses);
     const again: string[] = [...process.argv.slice(1), "--namespace", daemons.name];

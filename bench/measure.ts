@@ -83,7 +83,7 @@ export async function race(
   entries: readonly (readonly [Contender, Scenario])[],
 ): Promise<Measurement[]> {
   const results: Measurement[][] = entries.map((): Measurement[] => []);
-  for (let run: number = 0; run < settings.runs; run++) {
+  for (let run = 0; run < settings.runs; run++) {
     for (const [index, [contender, scenario]] of entries.entries()) {
       const result: Measurement = await withDaemon(settings, contender, scenario, loadAndDrop);
       console.error(

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 
-const DOCS = new URL("../docs/", import.meta.url);
+const DOCS = new URL("../docs/internals/", import.meta.url);
 const PAGES = readdirSync(new URL("conformance", DOCS)).map((name) => `conformance/${name}`);
 
 const textOf = (page) => readFileSync(new URL(page, DOCS), "utf8");

@@ -60,8 +60,8 @@ export function bareWire(answer: Uint8Array): Contender {
     name: "bare wire",
     configure(_: readonly Neighbor[], { table, feeders }: Scenario, folder: string): string {
       writeFileSync(join(folder, "answer"), answer);
-      let octets: number = 0;
-      for (let index: number = 0; index < feeders; index++) octets += table.feed(index).length;
+      let octets = 0;
+      for (let index = 0; index < feeders; index++) octets += table.feed(index).length;
       return String(octets);
     },
     command: (file: string, folder: string): string[] => [

@@ -85,8 +85,8 @@ export class Ledger {
 
   private readBgp2(octets: Uint8Array, start: number, end: number): void {
     const networks: number = start + 2 + uint16(octets, start);
-    let path: number = 0;
-    let reachable: boolean = true;
+    let path = 0;
+    let reachable = true;
     for (let at: number = start + 2, next: number; at < networks; at = next) {
       const value: number = at + (octets[at] & 0x10 ? 4 : 3);
       next = value + (octets[at] & 0x10 ? uint16(octets, at + 2) : octets[at + 2]);
@@ -102,7 +102,7 @@ export class Ledger {
 
   private readBgp1(octets: Uint8Array, start: number, end: number): void {
     const hopsEnd: number = start + 5 + octets[start + 4] * 3;
-    let path: number = 0;
+    let path = 0;
     for (let hop: number = start + 5; hop < hopsEnd; hop += 3) {
       // An INCOMPLETE hop names no AS.
       if (octets[hop] !== 5) path = withAs(path, uint16(octets, hop + 1));

@@ -27,10 +27,10 @@ export class Peer {
   failure: string | undefined;
   private readonly options: PeerOptions;
   private readonly buffer: Buffer = Buffer.allocUnsafe(1 << 18);
-  private filled: number = 0;
+  private filled = 0;
   private socket: Socket | undefined;
-  private established: boolean = false;
-  private lastHeard: number = 0;
+  private established = false;
+  private lastHeard = 0;
   private keepalives: NodeJS.Timeout | undefined;
 
   constructor(options: PeerOptions) {
@@ -125,7 +125,7 @@ export class Peer {
     const { version, onUpdate } = this.options;
     const [lengthAt, typeAt, bodyAt]: number[] = version === 1 ? [2, 5, 8] : [16, 18, 19];
     const filled: number = this.filled + count;
-    let at: number = 0;
+    let at = 0;
     while (at + bodyAt <= filled) {
       const end: number = at + ((buffer[at + lengthAt] << 8) | buffer[at + lengthAt + 1]);
       if (end > filled) break;

@@ -20,7 +20,7 @@ export interface Scenario {
 }
 
 async function establishAll(peers: readonly Peer[]): Promise<void> {
-  for (let at: number = 0; at < peers.length; at += DIALS_AT_ONCE) {
+  for (let at = 0; at < peers.length; at += DIALS_AT_ONCE) {
     const some: Peer[] = peers.slice(at, at + DIALS_AT_ONCE);
     await Promise.all(some.map((peer: Peer): Promise<void> => peer.establish()));
   }
@@ -109,6 +109,6 @@ export class Rig {
 
 /** Builds all that a scenario sends and expects, so that none of it happens on the clock. */
 export function prepare({ table, feeders, listeners }: Scenario): void {
-  for (let index: number = 0; index < feeders; index++) table.feed(index);
+  for (let index = 0; index < feeders; index++) table.feed(index);
   for (const version of listeners) table.expect(feeders, version);
 }

@@ -26,7 +26,7 @@ async function longestStall(): Promise<number> {
 async function watch(rig: Rig, daemon: Daemon): Promise<string[]> {
   const args: string[] = [POLYBGP, "show", "peers", "--control", join(daemon.folder, "control")];
   const answers: number[] = [];
-  let loading: boolean = true;
+  let loading = true;
   const ask = async (): Promise<void> => {
     while (loading) {
       const start: number = performance.now();

@@ -25,7 +25,7 @@ export async function mrt({ data, runs }: Settings): Promise<void> {
     const file: string = join(data, "mrt", name);
     if (!name.endsWith(".gz") || statSync(file).size < SMALLEST) continue;
     const times: number[][] = [[], []];
-    for (let run: number = 0; run < runs; run++) {
+    for (let run = 0; run < runs; run++) {
       times[0].push(secondsOf(process.execPath, POLYBGP, "mrt", "dump", file));
       times[1].push(secondsOf("bgpdump", "-q", "-m", file));
     }

@@ -1,4 +1,4 @@
-// Tables with the shape of the Internet's: docs/performance.md gives the figures.
+// Tables with the shape of the Internet's: docs/reference/performance.md gives the figures.
 
 import { type Family, OctetWriter, type PathAttributes } from "@polybgp/core";
 import { DAEMON, feeder } from "../rig/addresses.js";
@@ -34,7 +34,7 @@ function scatteredPrefix(random: Random, family: Family): number[] {
   const first: number =
     family === "ipv6" ? 0x2a : ipv4First + Number(ipv4First >= 127 && ipv4First < 199);
   const nlri: number[] = [length, first];
-  for (let bit: number = 8; bit < length; bit += 8) {
+  for (let bit = 8; bit < length; bit += 8) {
     nlri.push(random.between(0, 255) & (0xff00 >> Math.min(8, length - bit)));
   }
   return nlri;
@@ -118,7 +118,7 @@ export class GeneratedTable implements Table {
       const best: Attributes = this.best(feeders, group);
       const fingerprint: number =
         version === 4 ? fingerprintOf(best) : legacyFingerprint(best, version);
-      for (let at: number = 0; at < nlri.length; at += 1 + Math.ceil(nlri[at] / 8)) {
+      for (let at = 0; at < nlri.length; at += 1 + Math.ceil(nlri[at] / 8)) {
         if (version === 4 || isNetwork(nlri, at)) {
           fingerprints[this.index.numberOf(nlri, at)] = fingerprint;
         }
@@ -134,7 +134,7 @@ export class GeneratedTable implements Table {
     const rank = ({ asPath, origin }: Attributes): number =>
       asPath.length * 2 + Number(origin !== "igp");
     let best: Attributes = this.attributes(0, group);
-    for (let index: number = 1; index < feeders; index++) {
+    for (let index = 1; index < feeders; index++) {
       const other: Attributes = this.attributes(index, group);
       if (rank(other) < rank(best)) best = other;
     }

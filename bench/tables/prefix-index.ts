@@ -3,14 +3,14 @@
  * it checks. The generated IPv6 prefixes differ within their first 48 bits.
  */
 export class PrefixIndex {
-  size: number = 0;
+  size = 0;
   readonly capacity: number;
   /** By number: the first 32 bits, then the next 16 with the length and a marker bit. */
   private readonly keys: Int32Array;
   /** A hash table of numbers, each plus one. */
   private readonly slots: Int32Array;
   private readonly shift: number;
-  private last: number = 0;
+  private last = 0;
 
   constructor(capacity: number) {
     this.capacity = capacity;
@@ -20,11 +20,11 @@ export class PrefixIndex {
   }
 
   /** The number of the NLRI at `offset`, or -1 if it is not in the table and `add` is false. */
-  numberOf(nlri: Uint8Array, offset: number, add: boolean = false): number {
+  numberOf(nlri: Uint8Array, offset: number, add = false): number {
     const length: number = nlri[offset];
-    let high: number = 0;
-    let low: number = 0;
-    for (let at: number = 0; at * 8 < length; at++) {
+    let high = 0;
+    let low = 0;
+    for (let at = 0; at * 8 < length; at++) {
       if (at < 4) high |= nlri[offset + 1 + at] << (24 - at * 8);
       else low |= nlri[offset + 1 + at] << (56 - at * 8);
     }

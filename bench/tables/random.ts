@@ -35,7 +35,7 @@ export class Random {
 
   shuffled(count: number): Int32Array {
     const order: Int32Array = new Int32Array(count);
-    for (let at: number = 0; at < count; at++) {
+    for (let at = 0; at < count; at++) {
       const other: number = this.between(0, at);
       order[at] = order[other];
       order[other] = at;

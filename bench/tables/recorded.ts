@@ -25,7 +25,7 @@ export async function recordedTable(file: string): Promise<Table> {
   for await (const changes of readRoutes(createReadStream(file))) {
     for (const { family, prefixes, attributes } of changes) {
       if (family !== "ipv4") continue;
-      let fingerprint: number = 0;
+      let fingerprint = 0;
       if (attributes) {
         const { localPref, originatorId, clusterList, ...kept } = decodeAttributes(attributes);
         // Some daemons sort sets and drop repeats, so that is done for them all beforehand.
@@ -40,7 +40,7 @@ export async function recordedTable(file: string): Promise<Table> {
       } else {
         feed.withdraw(prefixes);
       }
-      for (let at: number = 0; at < prefixes.length; at += 1 + Math.ceil(prefixes[at] / 8)) {
+      for (let at = 0; at < prefixes.length; at += 1 + Math.ceil(prefixes[at] / 8)) {
         fingerprints[index.numberOf(prefixes, at, true)] = fingerprint;
       }
     }

@@ -42,7 +42,7 @@ export function fingerprintOf({ asPath, communities = [] }: PathAttributes): num
 
 /** Counts the routes among fingerprints. */
 export function expectation(fingerprints: Int32Array): Expectation {
-  let routes: number = 0;
+  let routes = 0;
   for (const fingerprint of fingerprints) if (fingerprint !== 0) routes++;
   return { fingerprints, routes };
 }

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { example } from "./interop/lab.js";
 import { GOBGP_ROUTES, ROUTERS } from "./interop/routers.js";
 
-const doc = readFileSync(new URL("../../docs/interop.md", import.meta.url), "utf8");
+const doc = readFileSync(new URL("../../docs/guides/interop.md", import.meta.url), "utf8");
 const files = ["polybgp.yaml", ...ROUTERS.map(({ file }) => file)];
 
 test("every example is one that the tests run", () => {

@@ -105,8 +105,8 @@ describe.each(LIBRARIES)("%s", (folder) => {
   });
 });
 
-describe("the program in docs/library.md", () => {
-  const { program, output } = exampleIn(join(ROOT, "docs/library.md"));
+describe("the program in docs/guides/library.md", () => {
+  const { program, output } = exampleIn(join(ROOT, "docs/guides/library.md"));
   let project;
   beforeAll(async () => {
     project = await projectOf("speaker", "bgp3", "bgp4");

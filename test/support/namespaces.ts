@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 
-let created: number = 0;
+let created = 0;
 
 function ip(commands: readonly string[], namespace?: string): void {
   const where: string[] = namespace ? ["-n", namespace] : [];
@@ -10,7 +10,7 @@ function ip(commands: readonly string[], namespace?: string): void {
 /** A network namespace of our own. Nothing in it can reach the host's network or routes. */
 export class Namespace {
   readonly name: string = `polybgp-${process.pid}-${created++}`;
-  private links: number = 0;
+  private links = 0;
 
   constructor() {
     ip([`netns add ${this.name}`]);

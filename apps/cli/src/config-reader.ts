@@ -1,9 +1,9 @@
 // The program behind config/load.ts: a file's octets on standard input, the outcome on standard output.
 
 import { buffer } from "node:stream/consumers";
-import type { Outcome } from "./config/load.js";
-import { parseConfig } from "./config/parse.js";
-import { ConfigError } from "./failure.js";
+import type { Outcome } from "@polybgp/daemon/config/load";
+import { parseConfig } from "@polybgp/daemon/config/parse";
+import { ConfigError } from "@polybgp/daemon/failure";
 
 function read(file: string, octets: Uint8Array): Outcome {
   try {

@@ -1,8 +1,8 @@
+import { describeFailure, exitStatusOf } from "@polybgp/daemon/failure";
+import { escapeLines } from "@polybgp/daemon/text/escape";
 import { Command, CommanderError } from "commander";
 import { description, version } from "../package.json";
 import { COMMANDS } from "./commands/index.js";
-import { describeFailure, exitStatusOf } from "./failure.js";
-import { escapeLines } from "./output/escape.js";
 import { exitOnClosedPipe } from "./output/print.js";
 import { withExamples } from "./registration.js";
 

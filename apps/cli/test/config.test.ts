@@ -1,8 +1,8 @@
 import { mkdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { parseConfig } from "@polybgp/daemon/config/parse";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { parseConfig } from "../src/config/parse.js";
 import { polybgp, tempFolder } from "./support/command.js";
 
 const CLEAN = `# Zürich
@@ -206,7 +206,10 @@ test("init writes a private file that passes check, and overwrites nothing", asy
 });
 
 test("the manual's examples are valid", () => {
-  const manual = readFileSync(new URL("../../../docs/configuration.md", import.meta.url), "utf8");
+  const manual = readFileSync(
+    new URL("../../../docs/reference/configuration.md", import.meta.url),
+    "utf8",
+  );
   const blocks = [...manual.matchAll(/^```yaml\n(.*?)^```/gms)].map(([, block]) => block);
   expect(blocks.length).toBeGreaterThan(3);
   for (const block of blocks) {

@@ -4,7 +4,10 @@ import { expect, test } from "vitest";
 import { eventually, freePort, polybgp, start, tempFolder } from "./support/command.js";
 
 test("the guide to a legacy router goes as it says", async () => {
-  const text = readFileSync(new URL("../../../docs/legacy-router.md", import.meta.url), "utf8");
+  const text = readFileSync(
+    new URL("../../../docs/guides/legacy-router.md", import.meta.url),
+    "utf8",
+  );
   const guide = text.replaceAll("2179", String(await freePort()));
   const cwd = tempFolder();
   const files = ["router.yaml", "polybgp.yaml"];

@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
+import { jsonSchema } from "@polybgp/daemon/config/json-schema";
 import { expect, test } from "vitest";
-import { jsonSchema } from "../src/config/json-schema.js";
 
 const FILE = new URL("../polybgp.schema.json", import.meta.url);
 const schema = jsonSchema();
@@ -20,7 +20,10 @@ test("it requires only what the daemon requires, and allows no unknown key", () 
 });
 
 test("the manual names every key", () => {
-  const manual = readFileSync(new URL("../../../docs/configuration.md", import.meta.url), "utf8");
+  const manual = readFileSync(
+    new URL("../../../docs/reference/configuration.md", import.meta.url),
+    "utf8",
+  );
   const keys = new Set();
   JSON.stringify(schema, (name, value) => {
     if (name === "properties") for (const key of Object.keys(value)) keys.add(key);

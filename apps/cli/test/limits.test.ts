@@ -1,11 +1,11 @@
-// The limits of docs/limits.md that no test of a feature meets.
+// The limits of docs/reference/limits.md that no test of a feature meets.
 
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
+import { createLog } from "@polybgp/daemon/log";
 import { expect, test, vi } from "vitest";
-import { createLog } from "../src/daemon/log.js";
 import { eventually, polybgp, tempFolder } from "./support/command.js";
 import { startDaemon } from "./support/daemon.js";
 

@@ -4,7 +4,7 @@ import { MessageError, type OctetWriter } from "@polybgp/core";
 import { type MessageType, type OctetReader, uint16At } from "@polybgp/core/toolkit";
 import type { Bgp1Message } from "./messages.js";
 
-export const VERSION: 1 = 1;
+export const VERSION = 1;
 export const HEADER_LENGTH: number = 8;
 export const MAX_LENGTH: number = 1024;
 export const OFFSET = { length: 2, version: 4, type: 5, holdTime: 6 } as const;

@@ -50,7 +50,7 @@ const head: OctetWriter = new OctetWriter();
 
 /** The direction with which an AS was learned over BGP-1; else H_LINK. */
 function learnedDirection(learned: Uint8Array, as: number): number {
-  for (let at: number = 2; at < learned.length; at += HOP_SIZE) {
+  for (let at = 2; at < learned.length; at += HOP_SIZE) {
     if (uint16At(learned, at + 1) === as) return learned[at];
   }
   return H_LINK;
@@ -73,7 +73,7 @@ export class Bgp1Writer implements UpdateWriter {
   private readonly ourDirection: number;
   /** The head of every withdrawal: GateD takes an empty path for a fatal error. */
   private readonly unreachable: Uint8Array;
-  private metric: number = 0;
+  private metric = 0;
 
   constructor(link: Link, holdTime: number = HOLD_TIME) {
     const { localAs, remoteAs, localAddress, linkType = "horizontal" } = link;
@@ -120,7 +120,7 @@ export class Bgp1Writer implements UpdateWriter {
 
   /** Fills `head` and `metric`. Whatever else the route has is dropped. */
   private translate(attributes: Uint8Array): WithheldReason | undefined {
-    let origin: number = 0;
+    let origin = 0;
     let learned: Uint8Array = NO_OCTETS;
     this.metric = 0;
     head.reset();
@@ -145,7 +145,7 @@ export class Bgp1Writer implements UpdateWriter {
     const countAt: number = head.length;
     head.uint8(0);
     let direction: number = H_LINK;
-    for (let index: number = 0; index < path.length; index++) {
+    for (let index = 0; index < path.length; index++) {
       const as: number = path.at(index);
       const isLast: boolean = index === path.length - 1;
       direction = learnedDirection(learned, as);
@@ -169,7 +169,7 @@ export class Bgp1Writer implements UpdateWriter {
     prefixes: Uint8Array,
     metric: number,
   ): void {
-    for (let at: number = 0; at < prefixes.length; ) {
+    for (let at = 0; at < prefixes.length; ) {
       const start: number = beginMessage(out, TypeCode.UPDATE, this.holdTime);
       const first: number = out.octets(route).uint16(0).length;
       while (at < prefixes.length && out.length - start + ENTRY_SIZE <= MAX_LENGTH) {

@@ -50,7 +50,7 @@ const list: OctetWriter = new OctetWriter();
 function writeAs4Path(): void {
   const length: number = Math.ceil(path.length / MAX_SEGMENT) * 2 + path.length * 4;
   writeAttributeHeader(list, OPTIONAL | TRANSITIVE, AttributeCode.AS4_PATH, length);
-  for (let index: number = 0; index < path.length; index++) {
+  for (let index = 0; index < path.length; index++) {
     if (index % MAX_SEGMENT === 0) {
       list.uint8(AS_SEQUENCE).uint8(Math.min(MAX_SEGMENT, path.length - index));
     }
@@ -64,12 +64,12 @@ function writePath(): WithheldReason | undefined {
   if (path.transitional > 1) return "four-octet-as";
   if (path.length * 2 > MAX_LENGTH) return "too-large";
   writeAttributeHeader(list, TRANSITIVE, Code.AS_PATH, path.length * 2);
-  for (let index: number = 0; index < path.length; index++) list.uint16(narrowAs(path.at(index)));
+  for (let index = 0; index < path.length; index++) list.uint16(narrowAs(path.at(index)));
   return undefined;
 }
 
 function writeUpdates(out: OctetWriter, attributes: Uint8Array, prefixes: Uint8Array): void {
-  for (let at: number = 0; at < prefixes.length; ) {
+  for (let at = 0; at < prefixes.length; ) {
     const start: number = beginMessage(out, TypeCode.UPDATE);
     out.uint16(attributes.length).octets(attributes);
     while (at < prefixes.length && out.length - start + NETWORK_SIZE <= MAX_LENGTH) {
@@ -137,7 +137,7 @@ export class NetworkWriter implements UpdateWriter {
   /** Fills `list` with this version's attributes, by ascending code. */
   private translate(attributes: Uint8Array): WithheldReason | undefined {
     list.reset();
-    let owesAs4Path: boolean = false;
+    let owesAs4Path = false;
     for (cursor.over(attributes); cursor.next(); ) {
       if (cursor.code === AttributeCode.AS_PATH) {
         const reason: WithheldReason | undefined = writePath();

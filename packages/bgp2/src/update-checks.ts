@@ -92,7 +92,7 @@ function checkAttributes(
 }
 
 /** Checks a message whose header has passed. Throws a `MessageError`. */
-export function checkUpdate(message: Uint8Array, strict: boolean = false): CheckedUpdate {
+export function checkUpdate(message: Uint8Array, strict = false): CheckedUpdate {
   const networks: number = ATTRIBUTES_START + uint16At(message, HEADER_LENGTH);
   if (networks > message.length || (message.length - networks) % 4 !== 0) {
     const cause: string = "Total Path Attributes Length leaves no whole number of networks";

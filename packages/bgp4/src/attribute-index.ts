@@ -42,9 +42,9 @@ export class AttributeIndex {
   /** Only ever appended to, since the sets in it are used after later UPDATEs have been read. */
   private block: OctetWriter = new OctetWriter();
   private message: Uint8Array = NO_OCTETS;
-  private highest: number = 0;
+  private highest = 0;
   /** Whether the list is canonical as it stands. */
-  private intact: boolean = true;
+  private intact = true;
 
   constructor(width: AsWidth) {
     this.width = width;
@@ -99,7 +99,7 @@ export class AttributeIndex {
     if (this.intact && !nextHop) return this.message.subarray(start, end);
     if (this.block.length > BLOCK_SIZE) this.block = new OctetWriter(BLOCK_SIZE + 1024);
     const first: number = this.block.length;
-    for (let code: number = 1; code <= this.highest; code++) {
+    for (let code = 1; code <= this.highest; code++) {
       if (code === NEXT_HOP && nextHop) this.append(TRANSITIVE, code, nextHop);
       else if (this.has(code) && !isAs4(code) && !this.rebuild(code)) return undefined;
     }

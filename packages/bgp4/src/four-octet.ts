@@ -24,7 +24,7 @@ export function convertPath(
   end: number,
   from: AsWidth,
 ): boolean {
-  let lossy: boolean = false;
+  let lossy = false;
   for (let at: number = start; at < end; ) {
     const segmentEnd: number = at + 2 + octets[at + 1] * from;
     out.uint16(uint16At(octets, at));
@@ -41,7 +41,7 @@ export function convertPath(
 /** An AS4_PATH without the confederation segments that §6 discards. */
 function readAs4Path(value: Uint8Array): AsPath {
   const path: AsPath[] = [];
-  for (let at: number = 0; at < value.length; ) {
+  for (let at = 0; at < value.length; ) {
     const end: number = at + 2 + value[at + 1] * 4;
     if (value[at] <= AS_SEQUENCE) path.push(readAsPath(value.subarray(at, end)));
     at = end;

@@ -5,7 +5,7 @@ import { HEADER_LENGTH, type MessageType } from "@polybgp/core/toolkit";
 import type { Edition } from "./editions.js";
 import type { Bgp4Message } from "./messages.js";
 
-export const VERSION: 4 = 4;
+export const VERSION = 4;
 export const MAX_LENGTH: number = 4096;
 const MAX_EXTENDED_LENGTH: number = 0xffff;
 

@@ -44,7 +44,7 @@ function runEnd(prefixes: Uint8Array, start: number, room: number): number {
 
 function eachFits(prefixes: Uint8Array, room: number): boolean {
   if (room >= nlriSize(128)) return true;
-  for (let at: number = 0; at < prefixes.length; at += nlriSize(prefixes[at])) {
+  for (let at = 0; at < prefixes.length; at += nlriSize(prefixes[at])) {
     if (nlriSize(prefixes[at]) > room) return false;
   }
   return true;
@@ -100,7 +100,7 @@ export class Bgp4Writer implements UpdateWriter {
     const fixed: number = FAMILY_SIZE + nextHopLength + 2;
     const room: number = valueRoom(this.room - list.length) - fixed;
     if (!eachFits(prefixes, room)) return "too-large";
-    for (let from: number = 0, to: number; from < prefixes.length; from = to) {
+    for (let from = 0, to: number; from < prefixes.length; from = to) {
       to = runEnd(prefixes, from, room);
       const start: number = this.begin(out, AttributeCode.MP_REACH_NLRI, family, fixed + to - from);
       out.uint8(nextHopLength).octets(attributes, nextHopStart, nextHopStart + nextHopLength);
@@ -113,7 +113,7 @@ export class Bgp4Writer implements UpdateWriter {
   withdraw(out: OctetWriter, family: Family, prefixes: Uint8Array): void {
     if (this.refuse(family)) return;
     const room: number = family === "ipv4" ? this.room : valueRoom(this.room) - FAMILY_SIZE;
-    for (let from: number = 0, to: number; from < prefixes.length; from = to) {
+    for (let from = 0, to: number; from < prefixes.length; from = to) {
       to = runEnd(prefixes, from, room);
       this.writeWithdrawal(out, family, prefixes, from, to);
     }
@@ -136,7 +136,7 @@ export class Bgp4Writer implements UpdateWriter {
   ): WithheldReason | undefined {
     const room: number = this.room - list.length;
     if (!eachFits(prefixes, room)) return "too-large";
-    for (let from: number = 0, to: number; from < prefixes.length; from = to) {
+    for (let from = 0, to: number; from < prefixes.length; from = to) {
       to = runEnd(prefixes, from, room);
       const start: number = beginMessage(out, TypeCode.UPDATE);
       out.uint16(0).uint16(list.length).octets(list).octets(prefixes, from, to);

@@ -31,8 +31,8 @@ function hasNonTransitive({ octets, valueStart, end }: AttributeCursor): boolean
 /** Translates one attribute set after another. What it gives is good until the next. */
 export class Translator {
   /** Where the value of the last set's NEXT_HOP lies in that set. */
-  nextHopStart: number = 0;
-  nextHopLength: number = 0;
+  nextHopStart = 0;
+  nextHopLength = 0;
   private readonly width: AsWidth;
   private readonly external: boolean;
   private readonly cursor: AttributeCursor = new AttributeCursor();

@@ -58,8 +58,8 @@ export class UpdateReader {
   private readonly index: AttributeIndex;
 
   // Of the message being read.
-  private attributesStart: number = 0;
-  private nlriStart: number = 0;
+  private attributesStart = 0;
+  private nlriStart = 0;
   private reach: MultiprotocolRoutes | undefined;
   private unreach: MultiprotocolRoutes | undefined;
   private errors: MessageError[] | undefined;

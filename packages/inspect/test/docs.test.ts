@@ -13,7 +13,7 @@ import {
 } from "../src/index.js";
 import { protocolNamed } from "../src/versions.js";
 
-const PAGE = fileURLToPath(new URL("../../../docs/versions.md", import.meta.url));
+const PAGE = fileURLToPath(new URL("../../../docs/reference/versions.md", import.meta.url));
 
 const every = { versions: listVersions().map(({ edition }) => edition) };
 const namesOf = (list) => list.map(({ name }) => name);
@@ -85,7 +85,7 @@ const SECTIONS = {
   },
 };
 
-test("the generated parts of docs/versions.md are current; --update writes them", async () => {
+test("the generated parts of docs/reference/versions.md are current; --update writes them", async () => {
   const filled = [];
   const page = readFileSync(PAGE, "utf8").replace(
     /(<!-- generated: (\w+) -->\n).*?(<!-- end -->)/gs,

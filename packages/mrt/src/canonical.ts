@@ -81,7 +81,7 @@ function writeOther(out: OctetWriter, code: number, from: RecordedAttributes): v
 }
 
 function ascending(codes: readonly number[]): readonly number[] {
-  for (let index: number = 1; index < codes.length; index++) {
+  for (let index = 1; index < codes.length; index++) {
     if (codes[index] < codes[index - 1])
       return codes.toSorted((a: number, b: number): number => a - b);
   }

@@ -24,7 +24,7 @@ function addUpdate({ header, peer, parts }: ParsedMessage, slabs: Slabs, out: Mr
     if (multicast) continue;
     const attributes: Uint8Array | undefined = path && slabs.canonical(family, path);
     if (!addPath) out.push({ family, prefixes: nlri, attributes, peer, time, pathId: undefined });
-    for (let at: number = 0; addPath && at < nlri.length; ) {
+    for (let at = 0; addPath && at < nlri.length; ) {
       const pathId: number = uint32At(nlri, at);
       const start: number = at + PATH_ID_LENGTH;
       at = start + nlriSize(nlri[start]);

@@ -78,8 +78,8 @@ export class TableWriter {
   private readonly keys: WeakMap<MrtPeer, string> = new WeakMap();
   private readonly peerEntries: OctetWriter = new OctetWriter();
   /** How many peers the latest PEER_INDEX_TABLE lists. */
-  private listed: number = 0;
-  private sequence: number = 0;
+  private listed = 0;
+  private sequence = 0;
 
   /** Throws a `ValueError`. */
   constructor(options: TableWriterOptions) {

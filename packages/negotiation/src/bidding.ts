@@ -49,13 +49,13 @@ export class Bidding {
   /** We send no capabilities: the options say so, or the peer has refused them. */
   plain: boolean;
   /** The peer's last OPEN had the 19-octet header, so ours will not offend it. */
-  newerFraming: boolean = false;
+  newerFraming = false;
   readonly localBids: Set<number> = new Set();
 
   private readonly remoteBids: Set<number> = new Set();
   /** The peer's last bid that we refused, on a transport that we dialled and on one that it did. */
   private refused: { dialled?: number; accepted?: number } = {};
-  private retries: number = 0;
+  private retries = 0;
   private readonly versions: Versions;
   private readonly options: ConnectionOptions;
   private readonly outbox: Outbox;

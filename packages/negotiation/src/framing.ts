@@ -39,7 +39,7 @@ export function readGreeting(octets: Uint8Array): Greeting | undefined {
 
 /** The first whole NOTIFICATION among messages with the 19-octet header. */
 export function findNotification(octets: Uint8Array): Uint8Array | undefined {
-  for (let at: number = 0; at + HEADER_LENGTH <= octets.length; ) {
+  for (let at = 0; at + HEADER_LENGTH <= octets.length; ) {
     const end: number = at + lengthAt(octets, at);
     if (end < at + HEADER_LENGTH || end > octets.length) return undefined;
     if (octets[at + HEADER_LENGTH - 1] === NOTIFICATION) return octets.subarray(at, end);

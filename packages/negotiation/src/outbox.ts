@@ -8,7 +8,7 @@ export function addCounts(sum: Record<string, number>, counts: MessageCounts = {
 
 /** Collects a peering's actions, and remembers what each running timer is for. */
 export class Outbox {
-  downgrades: number = 0;
+  downgrades = 0;
   private readonly actions: PeeringAction[] = [];
   private readonly timers: Map<string, () => void> = new Map();
 

@@ -22,9 +22,9 @@ const STABILITY: string = "peer:stable";
 /** When a peering listens and dials, given the failures so far. */
 export class Schedule {
   /** RFC 4271's ConnectRetryCounter. */
-  failures: number = 0;
+  failures = 0;
   private mode: Mode = "stopped";
-  private errors: number = 0;
+  private errors = 0;
   /** The version of an error whose idle hold waits for the other transports to fail too. */
   private owed: Protocol | undefined;
   private readonly options: PeeringOptions;

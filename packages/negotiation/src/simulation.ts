@@ -88,8 +88,8 @@ const FIRST_DYNAMIC_PORT: number = 49152;
 class Simulation {
   readonly transcript: TranscriptEntry[] = [];
   readonly speakers: Readonly<Record<Side, Speaker>>;
-  connections: number = 0;
-  private now: number = 0;
+  connections = 0;
+  private now = 0;
   /** In order of time, and then of scheduling. */
   private readonly tasks: Task[] = [];
   private readonly options: SimulationOptions;

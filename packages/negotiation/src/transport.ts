@@ -37,12 +37,12 @@ export class Transport {
   endpoints: TransportEndpoints = { localAddress: "", remoteAddress: "" };
   connection: Connection | undefined;
   /** Set once the transport is up. */
-  connected: boolean = false;
+  connected = false;
   /** The owner has reported it gone, so nothing can be sent and nothing is left to close. */
-  lost: boolean = false;
+  lost = false;
   /** ConnectRetry ran out while it was being dialled. */
-  timedOut: boolean = false;
-  ended: boolean = false;
+  timedOut = false;
+  ended = false;
   protected readonly host: Host;
 
   constructor(id: TransportId, dialled: boolean, host: Host) {
@@ -73,7 +73,7 @@ export class Transport {
   }
 
   /** Hands the transport to a version, which sends its OPEN unless told to delay. */
-  speak(protocol: Protocol, delayOpen: number = 0): void {
+  speak(protocol: Protocol, delayOpen = 0): void {
     this.exchange.bid = protocol;
     this.exchange.plain = this.host.bidding().plain;
     this.connection = this.listeningConnection(protocol, delayOpen);

@@ -46,7 +46,7 @@ export class AttachedPeer implements RibPeer {
   get counts(): RouteCounts {
     const { source, outbox } = this.recipient;
     const withheldBy: Partial<Record<WithheldReason, number>> = {};
-    let withheld: number = 0;
+    let withheld = 0;
     for (const [index, reason] of WITHHELD_REASONS.entries()) {
       const count: number = outbox.counts[Mark.WITHHELD + index];
       if (count > 0) withheldBy[reason] = count;

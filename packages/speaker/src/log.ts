@@ -38,7 +38,7 @@ export class Log {
     this.clock = clock;
   }
 
-  write({ octets, ...remark }: Remark, suppressed: number = 0): void {
+  write({ octets, ...remark }: Remark, suppressed = 0): void {
     this.events.emit("log", {
       ...remark,
       message: printable(remark.message),

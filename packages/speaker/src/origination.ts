@@ -14,9 +14,9 @@ const ROUND: string = "origination";
 export class Origination {
   private readonly context: Context;
   private readonly timers: Timers;
-  private interval: number = 0;
-  private running: boolean = false;
-  private roundIsOpen: boolean = false;
+  private interval = 0;
+  private running = false;
+  private roundIsOpen = false;
   private configured: Map<string, LocalRoute> = new Map();
   /** Configured prefixes that were announced anew at run time, and so outlive their entries. */
   private readonly overridden: Set<string> = new Set();

@@ -24,12 +24,12 @@ export class Scheduler {
   /** One read of each paused stream, oldest first. */
   private readonly parked: Map<Reader, Uint8Array> = new Map();
   private spare: ArrayBufferLike[] = [];
-  private spentReading: number = 0;
+  private spentReading = 0;
   /** By how much the last step outlasted the table's share, which the next share makes up for. */
-  private overrun: number = 0;
-  private cuts: number = 0;
-  private catchingUp: boolean = false;
-  private awake: boolean = false;
+  private overrun = 0;
+  private cuts = 0;
+  private catchingUp = false;
+  private awake = false;
   private onSettled: (() => void)[] = [];
 
   /**

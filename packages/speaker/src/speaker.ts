@@ -48,7 +48,7 @@ export class Speaker {
   private readonly origination: Origination;
   private readonly listeners: Listeners;
   private plan: Plan;
-  private running: boolean = false;
+  private running = false;
   /** Starting, stopping and configuring take turns. */
   private busy: Promise<unknown> = Promise.resolve();
 

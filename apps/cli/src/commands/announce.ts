@@ -1,10 +1,10 @@
 import type { Command } from "commander";
 import { type ClientOptions, clientCommand } from "../registration.js";
-import type { AnnounceOptions } from "./announce-action.js";
+import type { AnnounceOptions } from "./announce/run.js";
 
 const PREFIXES: string = "prefixes, or - to read one from each line of standard input";
 
-function append(value: string, earlier: string = ""): string {
+function append(value: string, earlier = ""): string {
   return `${earlier} ${value}`;
 }
 
@@ -26,7 +26,7 @@ export function registerAnnounce(program: Command): void {
     .option("--community <community>", "standard, extended or large; may be repeated", append)
     .action(
       async (prefixes: string[], options: AnnounceOptions): Promise<void> =>
-        (await import("./announce-action.js")).announce(prefixes, options),
+        (await import("./announce/run.js")).announce(prefixes, options),
     );
 
   clientCommand(program, "withdraw", "withdraw 10.0.0.0/8", "withdraw - < prefixes.txt")
@@ -34,6 +34,6 @@ export function registerAnnounce(program: Command): void {
     .argument("<prefix...>", PREFIXES)
     .action(
       async (prefixes: string[], options: ClientOptions): Promise<void> =>
-        (await import("./announce-action.js")).withdraw(prefixes, options),
+        (await import("./announce/run.js")).withdraw(prefixes, options),
     );
 }

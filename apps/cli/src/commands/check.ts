@@ -15,6 +15,6 @@ export function registerCheck(program: Command): void {
     .addOption(jsonOption())
     .action(
       async (options: ConfigOptions & JsonOptions): Promise<void> =>
-        (await import("./check-action.js")).check(options),
+        (await import("./check/run.js")).check(options),
     );
 }

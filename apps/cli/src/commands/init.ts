@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { configOption, jsonOption, withExamples } from "../registration.js";
-import type { InitOptions } from "./init-action.js";
+import type { InitOptions } from "./init/run.js";
 
 /** `polybgp init` */
 export function registerInit(program: Command): void {
@@ -10,7 +10,6 @@ export function registerInit(program: Command): void {
     .option("--force", "overwrite the file if it exists")
     .addOption(jsonOption())
     .action(
-      async (options: InitOptions): Promise<void> =>
-        (await import("./init-action.js")).init(options),
+      async (options: InitOptions): Promise<void> => (await import("./init/run.js")).init(options),
     );
 }

@@ -1,7 +1,7 @@
+import { EVENT_TYPES } from "@polybgp/daemon/event-types";
 import { Argument, type Command } from "commander";
-import { EVENT_TYPES } from "../daemon/event-types.js";
 import { type ClientOptions, clientCommand } from "../registration.js";
-import type { PeerCommandOptions, WatchOptions } from "./operate-action.js";
+import type { PeerCommandOptions, WatchOptions } from "./operate/run.js";
 
 /** `polybgp peer`, `reload` and `watch` */
 export function registerOperate(program: Command): void {
@@ -17,14 +17,14 @@ export function registerOperate(program: Command): void {
     .option("-m, --message <text>", "with down or reset: tell a BGP-4 peer's operator why")
     .action(
       async (peer: string, action: string, options: PeerCommandOptions): Promise<void> =>
-        (await import("./operate-action.js")).controlPeer(peer, action, options),
+        (await import("./operate/run.js")).controlPeer(peer, action, options),
     );
 
   clientCommand(program, "reload", "reload")
     .description("read the configuration again, and apply only the difference")
     .action(
       async (options: ClientOptions): Promise<void> =>
-        (await import("./operate-action.js")).reload(options),
+        (await import("./operate/run.js")).reload(options),
     );
 
   clientCommand(program, "watch", "watch", "watch --events peer-up,peer-down")
@@ -32,6 +32,6 @@ export function registerOperate(program: Command): void {
     .option("--events <types>", `only these, of ${EVENT_TYPES.join(", ")}`)
     .action(
       async (options: WatchOptions): Promise<void> =>
-        (await import("./operate-action.js")).watch(options),
+        (await import("./operate/run.js")).watch(options),
     );
 }

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { jsonOption, withExamples } from "../registration.js";
-import type { ProbeCommandOptions } from "./probe-action.js";
+import type { ProbeCommandOptions } from "./probe/run.js";
 
 /** `polybgp probe` */
 export function registerProbe(program: Command): void {
@@ -18,6 +18,6 @@ export function registerProbe(program: Command): void {
     .addOption(jsonOption())
     .action(
       async (host: string, options: ProbeCommandOptions): Promise<void> =>
-        (await import("./probe-action.js")).probePeer(host, options),
+        (await import("./probe/run.js")).probePeer(host, options),
     );
 }

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
-import type { RunOptions } from "../daemon/foreground.js";
 import { configOption, withExamples } from "../registration.js";
+import type { RunOptions } from "./run/run.js";
 
 /** `polybgp run` */
 export function registerRun(program: Command): void {
@@ -21,6 +21,6 @@ export function registerRun(program: Command): void {
     )
     .action(
       async (options: RunOptions): Promise<void> =>
-        (await import("../daemon/foreground.js")).runInForeground(options),
+        (await import("./run/run.js")).runInForeground(options),
     );
 }

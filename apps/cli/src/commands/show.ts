@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { type ClientOptions, clientCommand, withExamples } from "../registration.js";
-import type { RoutesOptions } from "./show-action.js";
+import type { RoutesOptions } from "./show/run.js";
 
 /** `polybgp show peers`, `show routes` and `explain` */
 export function registerShow(program: Command): void {
@@ -16,7 +16,7 @@ export function registerShow(program: Command): void {
     .argument("[peer]", "a name or an address")
     .action(
       async (peer: string | undefined, options: ClientOptions): Promise<void> =>
-        (await import("./show-action.js")).showPeers(peer, options),
+        (await import("./show/run.js")).showPeers(peer, options),
     );
 
   clientCommand(show, "routes", "show routes 10.1.2.3", "show routes --to old-router --withheld")
@@ -28,7 +28,7 @@ export function registerShow(program: Command): void {
     .option("--withheld", "with --to: those that it cannot be sent, and why")
     .action(
       async (target: string | undefined, options: RoutesOptions): Promise<void> =>
-        (await import("./show-action.js")).showRoutes(target, options),
+        (await import("./show/run.js")).showRoutes(target, options),
     );
 
   clientCommand(program, "explain", "explain 10.0.0.0/8", "explain 10.1.2.3")
@@ -36,6 +36,6 @@ export function registerShow(program: Command): void {
     .argument("<target>", "a prefix, or an address for the longest match")
     .action(
       async (target: string, options: ClientOptions): Promise<void> =>
-        (await import("./show-action.js")).explain(target, options),
+        (await import("./show/run.js")).explain(target, options),
     );
 }

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { jsonOption, withExamples } from "../registration.js";
-import type { WebOptions } from "./web-action.js";
+import type { WebOptions } from "./web/run.js";
 
 /** `polybgp web` */
 export function registerWeb(program: Command): void {
@@ -11,6 +11,6 @@ export function registerWeb(program: Command): void {
     .addOption(jsonOption())
     .action(
       async (options: WebOptions): Promise<void> =>
-        (await import("./web-action.js")).servePage(options),
+        (await import("./web/run.js")).servePage(options),
     );
 }

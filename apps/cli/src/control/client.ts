@@ -1,27 +1,12 @@
-import { once } from "node:events";
-import { connect, type Socket } from "node:net";
-import { codeOf, Failure } from "../failure.js";
+import type { Socket } from "node:net";
+import { tryConnect } from "@polybgp/daemon/control/connect";
+import { frameLine, type Params, readFrames, send } from "@polybgp/daemon/control/protocol";
+import { defaultSocketPaths } from "@polybgp/daemon/control/socket-path";
+import { codeOf, Failure } from "@polybgp/daemon/failure";
 import type { ControlOptions } from "../registration.js";
-import { frameLine, type Params, readFrames, send } from "./protocol.js";
-import { defaultSocketPaths, withShortPath } from "./socket-path.js";
 
 /** The items that follow a request. Each must fit one line of `MAX_REQUEST_LINE` octets. */
 export type Body = AsyncIterable<unknown> | Iterable<unknown>;
-
-/** Connects to a control socket, or gives nothing if no daemon is there. */
-export async function tryConnect(path: string): Promise<Socket | undefined> {
-  try {
-    return await withShortPath(path, async (short: string): Promise<Socket> => {
-      const socket: Socket = connect({ path: short });
-      await once(socket, "connect");
-      return socket;
-    });
-  } catch (error: unknown) {
-    if (["ENOENT", "ECONNREFUSED", "ENOTSOCK"].includes(codeOf(error) ?? "")) return undefined;
-    if (codeOf(error) !== "EACCES") throw error;
-    throw new Failure(`${path} is for its owner alone; run this as the daemon's user`);
-  }
-}
 
 async function findDaemon({ control }: ControlOptions): Promise<Socket> {
   for (const path of control ? [control] : defaultSocketPaths()) {

@@ -1,10 +1,10 @@
+import type { Config } from "@polybgp/daemon/config/parse";
+import { RunningDaemon } from "@polybgp/daemon/daemon";
+import { createLog } from "@polybgp/daemon/log";
+import { PROTOCOLS } from "@polybgp/daemon/protocols";
+import { exitSoon, stopSignal } from "@polybgp/daemon/signals";
 import { Speaker, type SpeakerConfiguration } from "@polybgp/speaker";
-import type { Config } from "../config/parse.js";
-import { RunningDaemon } from "../daemon/daemon.js";
-import { createLog } from "../daemon/log.js";
-import { exitSoon, stopSignal } from "../daemon/signals.js";
 import { note, printLines, printResult } from "../output/print.js";
-import { PROTOCOLS } from "../protocols.js";
 import type { ClientOptions } from "../registration.js";
 import { bridgeConfiguration, createPeers, type DemoPeer, settle } from "./network.js";
 import { readReport } from "./report.js";

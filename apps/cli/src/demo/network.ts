@@ -4,6 +4,7 @@ import { bgp2 } from "@polybgp/bgp2";
 import { bgp3 } from "@polybgp/bgp3";
 import { bgp4 } from "@polybgp/bgp4";
 import type { Protocol } from "@polybgp/core";
+import { Failure } from "@polybgp/daemon/failure";
 import type { Delivery, LocalRoute } from "@polybgp/rib";
 import {
   type PeerOptions,
@@ -11,7 +12,6 @@ import {
   Speaker,
   type SpeakerConfiguration,
 } from "@polybgp/speaker";
-import { Failure } from "../failure.js";
 
 // Any other loopback address needs root on a Mac.
 const LOOPBACK: string = "127.0.0.1";

@@ -1,6 +1,6 @@
 import { formatAsPath, type Route, type WithheldReason } from "@polybgp/core";
+import { paint } from "@polybgp/daemon/text/style";
 import type { Delivery, TableRoute } from "@polybgp/rib";
-import { paint } from "../output/style.js";
 import { type Cell, indent, tableLines } from "../output/table.js";
 import { otherAttributes } from "../views/routes.js";
 import { counted, versionName, WITHHELD } from "../views/words.js";

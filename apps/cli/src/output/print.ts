@@ -1,6 +1,6 @@
-import { causeOf, codeOf } from "../failure.js";
+import { causeOf, codeOf } from "@polybgp/daemon/failure";
+import { escapeText, toJson } from "@polybgp/daemon/text/escape";
 import type { JsonOptions } from "../registration.js";
-import { escapeText, toJson } from "./escape.js";
 
 /** A reader that has had enough, such as `head`, is no error. Any other lost result is one. */
 export function exitOnClosedPipe(): void {
@@ -37,7 +37,7 @@ export function printResult<T>(
 
 /** Prints one JSON array, an element to a line, without holding it in memory. */
 export async function printJsonArray(batches: AsyncIterable<readonly unknown[]>): Promise<void> {
-  let before: string = "[\n";
+  let before = "[\n";
   for await (const batch of batches) {
     if (batch.length === 0) continue;
     await write(before + batch.map((element: unknown): string => toJson(element)).join(",\n"));

@@ -1,5 +1,5 @@
-import { escapeText } from "./escape.js";
-import { paint, type Style } from "./style.js";
+import { escapeText } from "@polybgp/daemon/text/escape";
+import { paint, type Style } from "@polybgp/daemon/text/style";
 
 /** What a table shows in one place. Its text is escaped for it. */
 export type Cell = string | number | undefined | { readonly text: string; readonly style?: Style };
@@ -43,7 +43,7 @@ export class Table {
   }
 
   private line(row: readonly Cell[], texts: readonly string[]): string {
-    let line: string = "";
+    let line = "";
     for (const [column, cell] of row.entries()) {
       if (this.widths[column] === 0) continue;
       const padding: string = " ".repeat(this.widths[column] - texts[column].length);

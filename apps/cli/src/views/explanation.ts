@@ -1,6 +1,6 @@
 import { formatAsPath, type WithheldReason } from "@polybgp/core";
+import { paint } from "@polybgp/daemon/text/style";
 import type { Candidate, Delivery, Explanation, FilteredReason } from "@polybgp/rib";
-import { paint } from "../output/style.js";
 import { type Cell, indent, tableLines } from "../output/table.js";
 import { nextHopOf, otherAttributes } from "./routes.js";
 import { counted, FILTERED, INELIGIBLE, STEPS, WITHHELD } from "./words.js";

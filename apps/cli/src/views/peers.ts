@@ -1,7 +1,7 @@
+import type { PeerReport } from "@polybgp/daemon/queries";
+import { escapeText } from "@polybgp/daemon/text/escape";
+import { paint } from "@polybgp/daemon/text/style";
 import type { HistoryEntry } from "@polybgp/speaker";
-import type { PeerReport } from "../daemon/queries.js";
-import { escapeText } from "../output/escape.js";
-import { paint } from "../output/style.js";
 import { type Cell, formatCount, indent, tableLines } from "../output/table.js";
 import { formatDuration, versionName } from "./words.js";
 

@@ -1,6 +1,6 @@
+import { formatEndpoint } from "@polybgp/daemon/values";
 import type { ProbedVersion, ProbeResult } from "@polybgp/speaker";
 import { type Cell, tableLines } from "../output/table.js";
-import { formatEndpoint } from "../values.js";
 import { versionName } from "./words.js";
 
 function spokenCell({ spoken }: ProbedVersion): Cell {

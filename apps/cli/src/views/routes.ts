@@ -1,6 +1,6 @@
 import { formatAsPath, type Hop, type Route, type UnknownAttribute } from "@polybgp/core";
+import type { ListedRoute } from "@polybgp/daemon/queries";
 import type { OutgoingRoute, TableRoute } from "@polybgp/rib";
-import type { ListedRoute } from "../daemon/queries.js";
 import type { Cell } from "../output/table.js";
 import { INELIGIBLE } from "./words.js";
 

@@ -16,7 +16,7 @@ const MOST_MEBIBYTES: number = 256;
 
 const entriesByKind: Map<string, Entry[]> = new Map();
 const remarks: Remark[] = [];
-let total: number = 0;
+let total = 0;
 let selection: Selection = { kind: "", page: 0 };
 let progress: Pick<Report, "finished" | "error"> = { finished: false };
 

@@ -17,7 +17,7 @@ export function LookUp({ target, onAsk }: LookUpProps): JSX.Element {
   const [asked, setAsked] = useState<number>(0);
   const [answer, setAnswer] = useState<Attempt<Explanation | null>>({ value: null });
   useEffect((): (() => void) => {
-    let isWanted: boolean = true;
+    let isWanted = true;
     const show = (result: Attempt<Explanation | null>): void => {
       if (isWanted) setAnswer(result);
     };

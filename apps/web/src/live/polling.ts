@@ -13,7 +13,7 @@ export interface Polled<T> {
 export function usePolling<T>(ask: () => Promise<T | null>): Polled<T> {
   const [polled, setPolled] = useState<Polled<T>>({});
   useEffect((): (() => void) => {
-    let isWanted: boolean = true;
+    let isWanted = true;
     const poll = async (): Promise<void> => {
       if (!isWanted) return;
       try {

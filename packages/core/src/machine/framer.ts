@@ -5,10 +5,10 @@ import type { Dialect } from "./dialect.js";
 export class Framer {
   private readonly dialect: Dialect;
   private input: Uint8Array = NO_OCTETS;
-  private offset: number = 0;
+  private offset = 0;
   /** The start of a message from earlier reads: room for its header, or for all of it. */
   private partial: Uint8Array | undefined;
-  private filled: number = 0;
+  private filled = 0;
 
   constructor(dialect: Dialect) {
     this.dialect = dialect;

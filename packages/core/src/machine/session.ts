@@ -40,7 +40,7 @@ const TRANSPORT: readonly Stimulus[] = ["connect-failed", "closed", "transport-e
 export class Session implements Connection {
   state: State = "Idle";
   agreement: Agreement | undefined;
-  connectRetryCounter: number = 0;
+  connectRetryCounter = 0;
   readonly received: Record<string, number> = {};
   readonly sent: Record<string, number> = {};
   readonly options: ConnectionOptions;
@@ -85,7 +85,7 @@ export class Session implements Connection {
     for (const change of changes) this.changes.push(change);
   }
 
-  send(type: string, octets: Uint8Array | undefined, count: number = 1): void {
+  send(type: string, octets: Uint8Array | undefined, count = 1): void {
     if (!octets || !this.dialect) return;
     this.sent[type] = (this.sent[type] ?? 0) + count;
     this.emit({ type: "send", octets: this.dialect.seal?.(octets) ?? octets });
@@ -209,8 +209,8 @@ export class Session implements Connection {
 
   private sendUpdates(octets: Uint8Array): void {
     if (this.state !== "Established" || !this.dialect) return;
-    let count: number = 0;
-    for (let at: number = 0; at < octets.length; count++) {
+    let count = 0;
+    for (let at = 0; at < octets.length; count++) {
       at += Math.max(this.dialect.lengthAt(octets, at), 1);
     }
     this.send("update", octets, count);

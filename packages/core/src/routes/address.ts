@@ -68,9 +68,9 @@ export function parseAddress(text: string): Uint8Array {
 export function formatAddress(octets: Uint8Array): string {
   if (octets.length === 4) return formatIpv4(uint32At(octets, 0));
   const groups: string[] = [];
-  let longest: number = 1;
-  let longestEnd: number = 0;
-  for (let zeros: number = 0; groups.length < 8; ) {
+  let longest = 1;
+  let longestEnd = 0;
+  for (let zeros = 0; groups.length < 8; ) {
     const group: number = uint16At(octets, groups.length * 2);
     groups.push(group.toString(16));
     zeros = group === 0 ? zeros + 1 : 0;

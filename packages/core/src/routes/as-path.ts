@@ -18,7 +18,7 @@ export const MAX_SEGMENT: number = 255;
 /** Reads well-formed path segments whose AS numbers take `width` octets. */
 export function readAsPath(value: Uint8Array, width: 2 | 4 = 4): AsPath {
   const path: (number | number[])[] = [];
-  for (let at: number = 0; at < value.length; ) {
+  for (let at = 0; at < value.length; ) {
     const set: number[] | undefined = value[at] === AS_SET ? [] : undefined;
     const end: number = at + 2 + value[at + 1] * width;
     for (at += 2; at < end; at += width) {
@@ -31,7 +31,7 @@ export function readAsPath(value: Uint8Array, width: 2 | 4 = 4): AsPath {
 
 /** Appends path segments. In two octets, a four-octet AS is written as AS_TRANS. */
 export function writeAsPath(out: OctetWriter, path: AsPath, width: 2 | 4 = 4): void {
-  let countAt: number = 0;
+  let countAt = 0;
   let count: number = MAX_SEGMENT;
   const append = (type: number, as: number): void => {
     if (count === MAX_SEGMENT) {
@@ -73,7 +73,7 @@ export function mergeAs4Path(path: AsPath, as4Path: AsPath): AsPath {
 
 /** A path as routers print it: `701 3356 {64500,64501}`. */
 export function formatAsPath(path: AsPath): string {
-  let text: string = "";
+  let text = "";
   for (const hop of path) {
     if (text !== "") text += " ";
     text += typeof hop === "number" ? hop : `{${hop.join(",")}}`;

@@ -77,7 +77,7 @@ export function networkField(reader: OctetReader, role: FieldRole): string {
 /** Why some prefix of a list cannot be said as a network number, if one cannot. */
 export function networksRefusal(family: Family, nlri: Uint8Array): WithheldReason | undefined {
   let reason: WithheldReason | undefined;
-  for (let at: number = 0; at < nlri.length && !reason; at += nlriSize(nlri[at])) {
+  for (let at = 0; at < nlri.length && !reason; at += nlriSize(nlri[at])) {
     reason = classfulRefusal(family, nlriWord(nlri, at, 0) >>> 0, nlri[at]);
   }
   return reason;
@@ -87,7 +87,7 @@ export function networksRefusal(family: Family, nlri: Uint8Array): WithheldReaso
 export function networksOnly(family: Family, nlri: Uint8Array): Uint8Array {
   if (!networksRefusal(family, nlri)) return nlri;
   const kept: OctetWriter = new OctetWriter();
-  for (let at: number = 0; at < nlri.length; at += nlriSize(nlri[at])) {
+  for (let at = 0; at < nlri.length; at += nlriSize(nlri[at])) {
     const prefix: Uint8Array = nlri.subarray(at, at + nlriSize(nlri[at]));
     if (!networksRefusal(family, prefix)) kept.octets(prefix);
   }

@@ -8,10 +8,10 @@ const LONG_PATH: number = 32;
 
 /** A BGP-4 path with its sets flattened and each AS kept once, where it first stands. */
 export class FlatPath {
-  length: number = 0;
+  length = 0;
   /** How many of its ASes need four octets, and how many would read as AS_TRANS in two. */
-  wide: number = 0;
-  transitional: number = 0;
+  wide = 0;
+  transitional = 0;
   private readonly numbers: Uint32Array = new Uint32Array(0x4000);
   private seen: Set<number> | undefined;
 
@@ -21,7 +21,7 @@ export class FlatPath {
 
   includes(as: number): boolean {
     if (this.seen) return this.seen.has(as);
-    for (let at: number = 0; at < this.length; at++) if (this.numbers[at] === as) return true;
+    for (let at = 0; at < this.length; at++) if (this.numbers[at] === as) return true;
     return false;
   }
 

@@ -11,7 +11,7 @@ export function nlriSize(length: number): number {
 export function nlriWord(nlri: Uint8Array, offset: number, index: number): number {
   const bits: number = nlri[offset] - index * 32;
   const at: number = offset + 1 + index * 4;
-  let word: number = 0;
+  let word = 0;
   if (bits > 0) word = nlri[at] << 24;
   if (bits > 8) word |= nlri[at + 1] << 16;
   if (bits > 16) word |= nlri[at + 2] << 8;
@@ -22,7 +22,7 @@ export function nlriWord(nlri: Uint8Array, offset: number, index: number): numbe
 /** Appends an IPv4 prefix as NLRI. */
 export function writeIpv4Nlri(out: OctetWriter, address: number, length: number): void {
   out.uint8(length);
-  for (let bit: number = 0; bit < length; bit += 8) out.uint8(address >>> (24 - bit));
+  for (let bit = 0; bit < length; bit += 8) out.uint8(address >>> (24 - bit));
 }
 
 /** The text of the prefix at `offset`. */
@@ -37,7 +37,7 @@ export function formatNlri(family: Family, nlri: Uint8Array, offset: number): st
 /** The prefixes of well-formed NLRI. */
 export function decodePrefixes(family: Family, nlri: Uint8Array): string[] {
   const prefixes: string[] = [];
-  for (let at: number = 0; at < nlri.length; at += nlriSize(nlri[at])) {
+  for (let at = 0; at < nlri.length; at += nlriSize(nlri[at])) {
     prefixes.push(formatNlri(family, nlri, at));
   }
   return prefixes;

@@ -40,7 +40,7 @@ export function formatPrefix(prefix: Prefix): string {
 export function covers(outer: Prefix, inner: Prefix): boolean {
   if (outer.family !== inner.family || outer.length > inner.length) return false;
   const whole: number = outer.length >> 3;
-  for (let index: number = 0; index < whole; index++) {
+  for (let index = 0; index < whole; index++) {
     if (outer.address[index] !== inner.address[index]) return false;
   }
   const rest: number = outer.length & 7;

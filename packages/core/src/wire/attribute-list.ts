@@ -23,16 +23,16 @@ export interface Attribute {
 /** Steps through an attribute list without allocating. */
 export class AttributeCursor {
   octets: Uint8Array = NO_OCTETS;
-  flags: number = 0;
-  code: number = 0;
+  flags = 0;
+  code = 0;
   /** Where the current attribute starts, where its value starts, and where both end. */
-  start: number = 0;
-  valueStart: number = 0;
-  end: number = 0;
-  private limit: number = 0;
+  start = 0;
+  valueStart = 0;
+  end = 0;
+  private limit = 0;
 
   /** Stands before the first attribute of a list. */
-  over(octets: Uint8Array, start: number = 0, end: number = octets.length): this {
+  over(octets: Uint8Array, start = 0, end: number = octets.length): this {
     this.octets = octets;
     this.end = start;
     this.limit = end;

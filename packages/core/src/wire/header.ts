@@ -30,7 +30,7 @@ export interface Header<T extends string> {
 
 /** Whether the Marker at `offset` is all ones. */
 export function hasPlainMarker(octets: Uint8Array, offset: number): boolean {
-  let all: number = 0xff;
+  let all = 0xff;
   for (let at: number = offset; at < offset + MARKER_LENGTH; at++) all &= octets[at];
   return all === 0xff;
 }

@@ -34,7 +34,7 @@ export class Markers {
   seal(messages: Uint8Array): Uint8Array {
     if (!this.compute) return messages;
     const sealed: Uint8Array = new Uint8Array(messages);
-    for (let at: number = 0; at < sealed.length; at += lengthAt(sealed, at)) {
+    for (let at = 0; at < sealed.length; at += lengthAt(sealed, at)) {
       const rest: Uint8Array = sealed.subarray(at + MARKER_LENGTH, at + lengthAt(sealed, at));
       const marker: Uint8Array = this.compute(rest, "sent");
       if (marker.length !== MARKER_LENGTH) throw new ValueError("a Marker has 16 octets");

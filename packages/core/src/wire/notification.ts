@@ -35,7 +35,7 @@ export function notificationFor(
   errors: readonly ErrorCode[],
   fault: Fault,
   data: Uint8Array = NO_OCTETS,
-  maxLength: number = 4096,
+  maxLength = 4096,
 ): Uint8Array | undefined {
   const row: ErrorCode | undefined = errorCodeOf(errors, fault);
   if (!row) return undefined;

@@ -41,7 +41,7 @@ export interface Field {
 
 /** Reads a message from front to back, and can note each field on the way. */
 export class OctetReader {
-  offset: number = 0;
+  offset = 0;
   /** The fault of reading past the end. */
   shortFault: Fault = "bad-length";
   readonly message: Uint8Array;

@@ -13,10 +13,10 @@ export function checkRange(what: string, value: number, max: number): void {
 /** A growing run of octets, written in network order. */
 export class OctetWriter {
   /** How much has been written. Lower it to take octets back. */
-  length: number = 0;
+  length = 0;
   private buffer: Uint8Array;
 
-  constructor(capacity: number = 64) {
+  constructor(capacity = 64) {
     this.buffer = new Uint8Array(capacity);
   }
 
@@ -54,7 +54,7 @@ export class OctetWriter {
     return this.uint32(value);
   }
 
-  octets(source: Uint8Array, start: number = 0, end: number = source.length): this {
+  octets(source: Uint8Array, start = 0, end: number = source.length): this {
     let at: number = this.extend(end - start);
     const buffer: Uint8Array = this.buffer;
     if (end - start === source.length && end > 12) buffer.set(source, at);
@@ -80,7 +80,7 @@ export class OctetWriter {
   }
 
   /** What has been written from `start` on, valid until the next write. */
-  view(start: number = 0): Uint8Array {
+  view(start = 0): Uint8Array {
     return this.buffer.subarray(start, this.length);
   }
 

@@ -16,7 +16,7 @@ export function uint32At(octets: Uint8Array, offset: number): number {
 /** Views of each `size` octets in turn. */
 export function chunks(octets: Uint8Array, size: number): Uint8Array[] {
   const parts: Uint8Array[] = [];
-  for (let at: number = 0; at < octets.length; at += size) {
+  for (let at = 0; at < octets.length; at += size) {
     parts.push(octets.subarray(at, at + size));
   }
   return parts;
@@ -27,7 +27,7 @@ export function concat(...parts: Uint8Array[]): Uint8Array {
   const whole: Uint8Array = new Uint8Array(
     parts.reduce((sum: number, part: Uint8Array): number => sum + part.length, 0),
   );
-  let at: number = 0;
+  let at = 0;
   for (const part of parts) {
     whole.set(part, at);
     at += part.length;
@@ -38,13 +38,13 @@ export function concat(...parts: Uint8Array[]): Uint8Array {
 /** Whether two runs of octets are the same. */
 export function sameOctets(a: Uint8Array, b: Uint8Array): boolean {
   if (a.length !== b.length) return false;
-  for (let at: number = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
+  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
   return true;
 }
 
 /** Lower-case hex with no separators. */
 export function toHex(octets: Uint8Array): string {
-  let text: string = "";
+  let text = "";
   for (const octet of octets) text += (octet < 16 ? "0" : "") + octet.toString(16);
   return text;
 }

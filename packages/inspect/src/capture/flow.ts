@@ -29,12 +29,12 @@ export class Flow {
   readonly source: Endpoint;
   readonly destination: Endpoint;
   /** Its packets of which the capture kept only the start. */
-  cut: number = 0;
+  cut = 0;
   private readonly pieces: Piece[] = [];
   private readonly firstSequence: number;
   private readonly synchronized: boolean;
   /** Of the last segment. Unlike a sequence number, it does not wrap. */
-  private position: number = 0;
+  private position = 0;
 
   constructor(first: Segment) {
     this.source = first.source;
@@ -64,7 +64,7 @@ export class Flow {
     const runs: Run[] = [];
     const out: OctetWriter = new OctetWriter();
     let arrivals: Arrival[] = [];
-    let missing: number = 0;
+    let missing = 0;
     let next: number = this.synchronized ? 0 : (pieces[0]?.position ?? 0);
     const finishRun = (): void => {
       if (out.length === 0) return;

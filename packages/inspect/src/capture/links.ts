@@ -12,7 +12,7 @@ const PPPOE_TYPE: number = 0x8864;
 const PPP_IP_PROTOCOLS: readonly number[] = [0x21, 0x57];
 
 function underLabels(stack: Uint8Array): Uint8Array {
-  let at: number = 0;
+  let at = 0;
   while (at < stack.length && (stack[at + 2] & 1) === 0) at += 4;
   return stack.subarray(at + 4);
 }

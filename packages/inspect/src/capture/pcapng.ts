@@ -25,7 +25,7 @@ interface Interface {
 class BlockReader {
   readonly packets: Packet[] = [];
   private interfaces: Interface[] = [];
-  private little: boolean = true;
+  private little = true;
 
   /** Reads the block at the start of `rest`, and gives its length. Throws a `ValueError`. */
   read(rest: Uint8Array): number {
@@ -52,7 +52,7 @@ class BlockReader {
     const view: DataView = fixedPart(body, 8);
     const linkType: number = view.getUint16(0, this.little);
     const described: Interface = { linkType, ticksPerSecond: 1e6, epoch: 0 };
-    for (let at: number = 8; at + 4 < body.length; ) {
+    for (let at = 8; at + 4 < body.length; ) {
       const code: number = view.getUint16(at, this.little);
       const value: number = at + 4;
       if (code === IF_TSRESOL) {
@@ -106,7 +106,7 @@ export function readPcapng(file: Uint8Array): Capture | undefined {
   if (view.getUint32(0) !== SECTION_HEADER || !magics.includes(BYTE_ORDER_MAGIC)) return undefined;
   const reader: BlockReader = new BlockReader();
   const { packets } = reader;
-  let at: number = 0;
+  let at = 0;
   try {
     while (at < file.length) at += reader.read(file.subarray(at));
   } catch (error: unknown) {

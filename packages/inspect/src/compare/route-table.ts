@@ -35,7 +35,7 @@ export class RouteTable {
   apply({ family, prefixes, attributes, peer }: MrtChange): void {
     const routes: Map<string, Held> = this.routes[family];
     let held: Held | undefined;
-    for (let at: number = 0; at < prefixes.length; at += nlriSize(prefixes[at])) {
+    for (let at = 0; at < prefixes.length; at += nlriSize(prefixes[at])) {
       const prefix: string = keyOf(prefixes.subarray(at, at + nlriSize(prefixes[at])));
       if ((routes.get(prefix)?.peer ?? peer.address) !== peer.address) continue;
       held ??= attributes && { peer: peer.address, attributes: this.intern(attributes) };

@@ -46,9 +46,9 @@ class Tally {
   private readonly sayable: OctetWriter = new OctetWriter();
   private readonly out: OctetWriter = new OctetWriter();
   private readonly withheld: Partial<Record<WithheldReason, number>> = {};
-  private carried: number = 0;
-  private messages: number = 0;
-  private octets: number = 0;
+  private carried = 0;
+  private messages = 0;
+  private octets = 0;
 
   constructor(protocol: Protocol, options: PeerOptions) {
     this.info = infoOf(protocol);
@@ -63,9 +63,9 @@ class Tally {
   add({ family, attributes, prefixes }: RouteGroup): void {
     const { writer, sayable, out } = this;
     const nlri: Uint8Array = prefixes.view();
-    let count: number = 0;
+    let count = 0;
     sayable.reset();
-    for (let at: number = 0; at < nlri.length; at += nlriSize(nlri[at])) {
+    for (let at = 0; at < nlri.length; at += nlriSize(nlri[at])) {
       if (this.withhold(writer.refuse(family, nlriWord(nlri, at, 0), nlri[at]), 1)) continue;
       sayable.octets(nlri, at, at + nlriSize(nlri[at]));
       count++;
@@ -114,7 +114,7 @@ export async function compareTable(
     damage = error.message;
   }
   if (peer && !peers.has(peer)) throw noSuchPeer(peer, peers);
-  let attributeSets: number = 0;
+  let attributeSets = 0;
   for (const family of FAMILIES) {
     for (const group of table.groups(family)) {
       attributeSets++;

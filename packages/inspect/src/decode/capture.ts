@@ -55,7 +55,7 @@ function streamsOf(connection: TcpConnection, options: DecodeOptions): Stream[] 
 
 function* framesIn(stream: Stream): Generator<Found> {
   for (const run of stream.runs) {
-    let arrival: number = 0;
+    let arrival = 0;
     for (const frame of framesOf(run.octets, run.fromStart)) {
       while (run.arrivals[arrival].end < frame.end) arrival++;
       yield { stream, run, frame, packet: run.arrivals[arrival].packet };
@@ -63,7 +63,7 @@ function* framesIn(stream: Stream): Generator<Found> {
   }
 }
 
-function remark(text: string, damaged: boolean = false): Remark {
+function remark(text: string, damaged = false): Remark {
   return { kind: "remark", text, damaged };
 }
 

@@ -22,7 +22,7 @@ const MAX_FRAME: number = 0xffff;
 const LAST_TYPE: number = 5;
 
 /** BGP-1 has its Length where the later versions have more of their Marker. */
-export function hasShortHeader(octets: Uint8Array, at: number = 0): boolean {
+export function hasShortHeader(octets: Uint8Array, at = 0): boolean {
   return uint16At(octets, at) === 0xffff && octets[at + 2] <= bgp1.maxLength >> 8;
 }
 
@@ -78,7 +78,7 @@ function frameAt(octets: Uint8Array, start: number): Frame {
 export function* framesOf(octets: Uint8Array, fromStart: boolean): Generator<Frame> {
   const marked: boolean = hasPlainMarker(octets, 0) && octets[MARKER_LENGTH] !== 0xff;
   const first: number = fromStart || marked ? 0 : findMessage(octets, 0, octets.length);
-  for (let start: number = 0; start < first; start += MAX_FRAME) {
+  for (let start = 0; start < first; start += MAX_FRAME) {
     yield { start, end: Math.min(first, start + MAX_FRAME), lacks: "start" };
   }
   for (let start: number = first; start < octets.length; ) {

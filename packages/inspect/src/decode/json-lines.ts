@@ -48,7 +48,7 @@ export function toJsonLine(item: DecodedMessage | Fragment): JsonLine {
 /** Encodes a message that a person may have written, watching which of its keys are asked for. */
 function encodeChecked(protocol: Protocol, message: Message, format?: WireFormat): Uint8Array {
   const unread: Set<PropertyKey> = new Set(Object.keys(message));
-  let last: string = "type";
+  let last = "type";
   const watched: Message = new Proxy(message, {
     get(target: Message, key: string): unknown {
       unread.delete(key);

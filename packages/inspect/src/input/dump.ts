@@ -50,11 +50,11 @@ class Blocks {
   private readonly done: Uint8Array[] = [];
   private readonly block: OctetWriter = new OctetWriter();
   private indent: string | undefined;
-  private base: number = 0;
+  private base = 0;
   private last: Uint8Array = new Uint8Array(0);
-  private repeated: number = 0;
+  private repeated = 0;
   /** The line before was `*`: the last row again, up to the next offset. */
-  repeating: boolean = false;
+  repeating = false;
 
   add(indent: string, offsetText: string, row: Uint8Array, line: number): void {
     // od counts in octal, with seven digits.

@@ -17,9 +17,9 @@ function writeGroups(out: TextBuffer, address: Uint8Array, from: number, to: num
 
 /** Unlike RFC 5952, bgpdump shortens even one zero group, and shows an embedded IPv4 address. */
 function writeIpv6(out: TextBuffer, address: Uint8Array): TextBuffer {
-  let longest: number = 0;
-  let end: number = 0;
-  for (let group: number = 0, zeros: number = 0; group < 8; group++) {
+  let longest = 0;
+  let end = 0;
+  for (let group = 0, zeros = 0; group < 8; group++) {
     zeros = uint16At(address, group * 2) === 0 ? zeros + 1 : 0;
     if (zeros <= longest) continue;
     longest = zeros;
@@ -66,7 +66,7 @@ export function writePrefix(
 ): void {
   const address: Uint8Array = family === "ipv4" ? padded4 : padded6;
   const size: number = nlriSize(nlri[offset]) - 1;
-  for (let at: number = 0; at < address.length; at++) {
+  for (let at = 0; at < address.length; at++) {
     address[at] = at < size ? nlri[offset + 1 + at] : 0;
   }
   writeAddress(out, address).char(SLASH).decimal(nlri[offset]);

@@ -49,7 +49,7 @@ class Lines {
     for (const record of records) {
       if (record.kind === "message") {
         for (const part of record.parts) {
-          for (let at: number = 0; at < part.nlri.length; ) {
+          for (let at = 0; at < part.nlri.length; ) {
             at = this.writeUpdate(record, part, at);
             if (out.isFull) yield this.take();
           }

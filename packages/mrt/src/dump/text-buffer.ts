@@ -8,7 +8,7 @@ const DOT: number = 0x2e;
 
 /** ASCII text, written straight into octets: strings would take three times as long. */
 export class TextBuffer {
-  length: number = 0;
+  length = 0;
   private readonly octets: Uint8Array = new Uint8Array(PIECE_LENGTH + MAX_LINE);
 
   /** Whether it must be taken before another line is written. */
@@ -23,16 +23,16 @@ export class TextBuffer {
 
   text(text: string): this {
     const { octets, length } = this;
-    for (let at: number = 0; at < text.length; at++) octets[length + at] = text.charCodeAt(at);
+    for (let at = 0; at < text.length; at++) octets[length + at] = text.charCodeAt(at);
     this.length += text.length;
     return this;
   }
 
   /** An unsigned 32-bit number, with leading zeros up to `width`. */
-  decimal(value: number, width: number = 1): this {
+  decimal(value: number, width = 1): this {
     const { octets, length: start } = this;
     let end: number = start + 1;
-    for (let limit: number = 10; value >= limit || end - start < width; limit *= 10) end++;
+    for (let limit = 10; value >= limit || end - start < width; limit *= 10) end++;
     this.length = end;
     for (let rest: number = value >>> 0; end > start; ) {
       const tens: number = (rest / 10) >>> 0;

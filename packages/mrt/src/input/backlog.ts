@@ -7,7 +7,7 @@ const PIECE: number = 64 * 1024;
 async function* piecesOf(input: MrtInput): AsyncGenerator<Uint8Array> {
   for await (const chunk of ArrayBuffer.isView(input) ? [input] : input) {
     // A plain copy: the source may reuse its memory, and a subclass makes every view slower.
-    for (let at: number = 0; at < chunk.length; at += PIECE) {
+    for (let at = 0; at < chunk.length; at += PIECE) {
       yield new Uint8Array(chunk.subarray(at, at + PIECE));
     }
   }

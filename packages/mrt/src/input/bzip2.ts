@@ -17,7 +17,7 @@ export function isBzip2(octets: Uint8Array): boolean {
 /** The content of one stream, in blocks that are valid until the next is taken. */
 export async function* bunzip2(input: Backlog): AsyncGenerator<Uint8Array> {
   let octets: Uint8Array = input.octets;
-  let position: number = 0;
+  let position = 0;
   const bits = (count: number | null): number => {
     const start: number = position;
     position += count ?? -start & 7;

@@ -48,10 +48,10 @@ async function awaitRecord(input: Backlog, offset: number): Promise<boolean> {
 export async function* readFrames(source: MrtInput, options: ReadOptions): AsyncGenerator<Frame[]> {
   const input: Backlog = new Backlog(decompress(source, options));
   try {
-    for (let offset: number = 0; await awaitRecord(input, offset); ) {
+    for (let offset = 0; await awaitRecord(input, offset); ) {
       const { octets } = input;
       const frames: Frame[] = [];
-      let start: number = 0;
+      let start = 0;
       for (;;) {
         const length: number = recordLength(octets, start);
         if (start + length > octets.length) break;

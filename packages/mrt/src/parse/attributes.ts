@@ -72,7 +72,7 @@ function isUsable(width: 2 | 4): boolean {
 function outerPath(value: Uint8Array, width: 2 | 4): AsPath {
   if (isAsPath(value, 0, value.length, width)) return readAsPath(value, width);
   const kept: Uint8Array[] = [];
-  for (let at: number = 0; at < value.length; ) {
+  for (let at = 0; at < value.length; ) {
     const end: number = at + 2 + value[at + 1] * width;
     if (value[at] <= AS_SEQUENCE && end > at + 2) kept.push(value.subarray(at, end));
     at = end;
@@ -115,7 +115,7 @@ export class RecordedAttributes {
   /** Whether another list has the same octets. */
   is(octets: Uint8Array, start: number, end: number): boolean {
     if (end - start !== this.length) return false;
-    let at: number = 0;
+    let at = 0;
     while (at < this.length && this.octets[this.start + at] === octets[start + at]) at++;
     return at === this.length;
   }

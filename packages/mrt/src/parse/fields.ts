@@ -24,7 +24,7 @@ export class Fields {
   at: number;
   readonly end: number;
 
-  constructor(source: Uint8Array, start: number = 0, end: number = source.length) {
+  constructor(source: Uint8Array, start = 0, end: number = source.length) {
     this.source = source;
     this.at = start;
     this.end = end;

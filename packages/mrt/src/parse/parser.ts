@@ -72,7 +72,7 @@ export async function* parseFile<T>(
   convert: (record: Parsed, out: T[]) => void,
 ): AsyncGenerator<T[]> {
   const parser: Parser = new Parser();
-  let offset: number = 0;
+  let offset = 0;
   let first: MrtError | undefined;
   const skip = (error: unknown): void => {
     if (!(error instanceof MrtError)) throw error;

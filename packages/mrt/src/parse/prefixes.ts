@@ -17,8 +17,8 @@ export interface PrefixList {
 /** How often the default route stands in NLRI, or nothing if the NLRI is malformed. */
 function defaultRoutes(family: Family, nlri: Uint8Array, addPath: boolean): number | undefined {
   const longest: number = addressSize(family) * 8;
-  let count: number = 0;
-  let at: number = 0;
+  let count = 0;
+  let at = 0;
   while (at < nlri.length) {
     if (addPath) at += PATH_ID_LENGTH;
     if (at >= nlri.length || nlri[at] > longest) return undefined;

@@ -12,7 +12,7 @@ function sequenceOf(path: AsPath): number[] {
 
 /** Those of `shared` that `sequence` has in the same order. */
 function keepShared(shared: number[], sequence: number[]): number[] {
-  let from: number = 0;
+  let from = 0;
   return shared.filter((as: number): boolean => {
     const at: number = sequence.indexOf(as, from);
     if (at >= 0) from = at + 1;
@@ -31,7 +31,7 @@ export function aggregatePaths(paths: readonly AsPath[]): AsPath {
   // that whatever precedes an AS in the result precede it in every path.
   const gapOf: Map<number, number> = new Map();
   for (const path of paths) {
-    let gap: number = 0;
+    let gap = 0;
     for (const as of path.flat()) {
       if (as === shared[gap]) gap++;
       else if (!shared.includes(as)) gapOf.set(as, Math.min(gap, gapOf.get(as) ?? gap));

@@ -21,7 +21,7 @@ export class Aggregates {
   private readonly table: RouteTable;
   private readonly source: Source;
   private readonly key: PrefixKey = new PrefixKey();
-  private configured: string = "[]";
+  private configured = "[]";
   private entries: Entry[] = [];
   private summaries: Entry[] = [];
   private readonly stale: Set<Entry> = new Set();
@@ -58,7 +58,7 @@ export class Aggregates {
     this.stale.clear();
     for (const entry of entries) this.stale.add(entry);
     if (entries.length > 0) table.observer = this.observe.bind(this);
-    for (let prefix: number = 1; prefix < table.prefixes.end; prefix++) {
+    for (let prefix = 1; prefix < table.prefixes.end; prefix++) {
       const best: number = table.best(prefix);
       if (best === NONE) continue;
       this.observe(prefix, NONE, table.paths.verdict(best));

@@ -12,8 +12,8 @@ export class Contributors {
   private readonly routes: Map<number, number> = new Map();
   // How many of the sets have each ORIGIN, ATOMIC_AGGREGATE, and any AS at all.
   private readonly origins: number[] = [0, 0, 0];
-  private atomic: number = 0;
-  private withPath: number = 0;
+  private atomic = 0;
+  private withPath = 0;
 
   constructor(sets: AttributeSets) {
     this.sets = sets;

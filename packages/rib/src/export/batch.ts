@@ -19,15 +19,15 @@ export class Batch {
   private readonly key: PrefixKey = new PrefixKey();
   private readonly out: OctetWriter = new OctetWriter(1 << 16);
   private readonly nlri: OctetWriter = new OctetWriter(1 << 12);
-  private block: number = 0;
-  private size: number = 0;
+  private block = 0;
+  private size = 0;
   // By place in the batch: the prefix, its mark, its outcome, and the next place of its bundle.
   private readonly prefixes: Int32Array = new Int32Array(BLOCK_SIZE);
   private readonly marks: Uint8Array = new Uint8Array(BLOCK_SIZE);
   private readonly outcomes: Uint8Array = new Uint8Array(BLOCK_SIZE);
   private readonly next: Int32Array = new Int32Array(BLOCK_SIZE);
   /** Whether some prefixes were left for another batch. */
-  isPartial: boolean = false;
+  isPartial = false;
 
   constructor(table: PrefixTable, planner: Planner) {
     this.table = table;
@@ -41,8 +41,8 @@ export class Batch {
     this.size = recipient.outbox.collect(block, flag, prefixes);
     this.isPartial = false;
     planner.begin();
-    let seen: number = 0;
-    for (let place: number = 0; place < this.size; place++) {
+    let seen = 0;
+    for (let place = 0; place < this.size; place++) {
       marks[place] = recipient.outbox.mark(prefixes[place]);
       seen |= marks[place];
       const plan: Plan = planner.plan(recipient, prefixes[place]);
@@ -67,7 +67,7 @@ export class Batch {
   suits(recipient: Recipient): boolean {
     const { outbox } = recipient;
     if (outbox.owedIn(this.block) < this.size || !this.isImpersonalFor(recipient)) return false;
-    for (let place: number = 0; place < this.size; place++) {
+    for (let place = 0; place < this.size; place++) {
       if (outbox.mark(this.prefixes[place]) !== this.marks[place]) return false;
     }
     return true;
@@ -76,7 +76,7 @@ export class Batch {
   /** Records the outcomes in a peer's outbox. */
   settle(recipient: Recipient): void {
     const tooLarge: number = outcomeOf("too-large");
-    for (let place: number = 0; place < this.size; place++) {
+    for (let place = 0; place < this.size; place++) {
       const outcome: number = this.outcomes[place];
       if (outcome === tooLarge) recipient.reportTooLarge(this.prefixes[place]);
       if (outcome !== DEFERRED) recipient.outbox.settle(this.prefixes[place], outcome);
@@ -130,7 +130,7 @@ export class Batch {
   private withdraw({ group }: Recipient, family: Family): void {
     const { nlri, key, marks, outcomes } = this;
     nlri.reset();
-    for (let place: number = 0; place < this.size; place++) {
+    for (let place = 0; place < this.size; place++) {
       if ((marks[place] & Mark.OUTCOME) !== Mark.ADVERTISED || outcomes[place] === DEFERRED)
         continue;
       if (outcomes[place] === Mark.ADVERTISED && !(marks[place] & Mark.LOST)) continue;

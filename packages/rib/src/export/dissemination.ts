@@ -20,7 +20,7 @@ export class Dissemination {
   private readonly planner: Planner;
   private readonly batch: Batch;
   private readonly recipients: Recipient[] = [];
-  private turn: number = 0;
+  private turn = 0;
   /** Peers that have yet to be sent End-of-RIB (RFC 4724 §2). */
   private readonly starting: Set<Recipient> = new Set();
   private readonly abandoned: Outbox[] = [];
@@ -80,7 +80,7 @@ export class Dissemination {
   /** Sends one batch to the next peer that can take one, and to all that are owed the same. */
   send(): boolean {
     const { recipients } = this;
-    for (let tried: number = 0; tried < recipients.length; tried++) {
+    for (let tried = 0; tried < recipients.length; tried++) {
       this.turn = (this.turn + 1) % recipients.length;
       const recipient: Recipient = recipients[this.turn];
       const block: number | undefined = recipient.rounds.next();

@@ -35,7 +35,7 @@ export const WITHHELD_REASONS: readonly WithheldReason[] = [
 
 /** The outcome of a route that is not sent. Only a withheld one is counted. */
 export function outcomeOf(reason: string): number {
-  for (let index: number = 0; index < WITHHELD_REASONS.length; index++) {
+  for (let index = 0; index < WITHHELD_REASONS.length; index++) {
     if (WITHHELD_REASONS[index] === reason) return Mark.WITHHELD + index;
   }
   return Mark.NOTHING;
@@ -76,7 +76,7 @@ export class Outbox {
     return this.owedCounts[block] ?? 0;
   }
 
-  owe(prefix: number, flags: number = 0): void {
+  owe(prefix: number, flags = 0): void {
     const block: number = blockOf(prefix);
     const marks: Uint8Array = this.marksOf(block);
     const mark: number = marks[prefix & (BLOCK_SIZE - 1)];
@@ -105,9 +105,9 @@ export class Outbox {
     const marks: Uint8Array = this.marksOf(block);
     const words: Int32Array = new Int32Array(marks.buffer);
     const owed: number = this.owedIn(block);
-    let count: number = 0;
+    let count = 0;
     // Four marks at a time, since mostly few are set.
-    for (let word: number = 0; word < words.length && count < owed; word++) {
+    for (let word = 0; word < words.length && count < owed; word++) {
       if ((words[word] & (flag * 0x01010101)) === 0) continue;
       for (let at: number = word * 4; at < word * 4 + 4; at++) {
         if (marks[at] & flag) into[count++] = block * BLOCK_SIZE + at;
@@ -121,7 +121,7 @@ export class Outbox {
     if (this.blocks.length === 0) return false;
     const marks: Uint8Array | undefined = this.blocks.pop();
     const first: number = this.blocks.length * BLOCK_SIZE;
-    for (let at: number = 0; marks && at < BLOCK_SIZE; at++) {
+    for (let at = 0; marks && at < BLOCK_SIZE; at++) {
       if (marks[at] !== Mark.NOTHING) this.prefixes.letGo(first + at);
     }
     return true;

@@ -59,7 +59,7 @@ export class Recipient {
       const everything: PrefixKey = PrefixKey.parse(each === "ipv4" ? "0.0.0.0/0" : "::/0");
       if (family === "all" || family === each) this.outbox.owe(prefixes.intern(everything));
     }
-    for (let block: number = 0; block <= blockOf(prefixes.end - 1); block++) {
+    for (let block = 0; block <= blockOf(prefixes.end - 1); block++) {
       this.unmarked.set(block, (this.unmarked.get(block) ?? family) === family ? family : "all");
     }
   }
@@ -83,7 +83,7 @@ export class Recipient {
   /** Notes that the best route to a prefix is now from `source`, or that there is none. */
   notice(prefix: number, source: Source | undefined, lost: boolean): void {
     const { group, outbox } = this;
-    let derivable: boolean = false;
+    let derivable = false;
     if (group.defaultRoute || group.splitter) {
       if (this.getsDefaultRoute(this.table.prefixes.load(prefix, key))) return;
       derivable = group.splitter?.maySupply(key) ?? false;

@@ -3,10 +3,10 @@
  * keeps two UPDATEs for one prefix an interval apart (RFC 4271 §9.2.1.1).
  */
 export class Rounds {
-  paced: boolean = false;
-  waiting: boolean = false;
+  paced = false;
+  waiting = false;
   /** Whether the round under way has sent anything. */
-  hasSent: boolean = false;
+  hasSent = false;
   private readonly owed: ReadonlySet<number>;
   private readonly unmarked: ReadonlyMap<number, unknown>;
   private due: Set<number> = new Set();

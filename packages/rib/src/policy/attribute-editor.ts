@@ -15,7 +15,7 @@ export class AttributeEditor {
   readonly cursor: AttributeCursor = new AttributeCursor();
   private readonly out: OctetWriter = new OctetWriter(4096);
   /** How much of the original is dealt with. */
-  private done: number = 0;
+  private done = 0;
 
   begin(octets: Uint8Array): void {
     this.cursor.over(octets);
@@ -62,7 +62,7 @@ export class AttributeEditor {
     const rest: number = joins ? valueStart + 2 : valueStart;
     this.put(AttributeCode.AS_PATH, 2 + count * 4 + end - rest, TRANSITIVE);
     this.out.uint8(AS_SEQUENCE).uint8(count + (joins ? octets[valueStart + 1] : 0));
-    for (let copy: number = 0; copy < count; copy++) this.out.uint32(as);
+    for (let copy = 0; copy < count; copy++) this.out.uint32(as);
     this.out.octets(octets, rest, end);
   }
 

@@ -88,7 +88,7 @@ export function compileChanges(
 
 const SLAB_SIZE: number = 1 << 16;
 let slab: Uint8Array = new Uint8Array(0);
-let slabUsed: number = 0;
+let slabUsed = 0;
 
 /** A copy cut from a shared slab, since a buffer of its own would cost more than the edit. */
 function keep(octets: Uint8Array): Uint8Array {

@@ -54,8 +54,8 @@ export class Draft implements Subject {
   /** The set that it has become, once import has interned it. */
   interned: number = NONE;
   /** Whether a rule chose the MED or the next hop, which export then leaves alone. */
-  hasChosenMed: boolean = false;
-  hasChosenNextHop: boolean = false;
+  hasChosenMed = false;
+  hasChosenNextHop = false;
   /** The ways that prefixes with these attributes have taken through the policy, the last first. */
   ways: Way | undefined;
   private readonly sets: AttributeSets;
@@ -128,7 +128,7 @@ export class CompiledPolicy {
     if (this.acceptsAll) return start;
     if (this.ranges.length > MAX_SIGNATURE) return this.walk(start, prefix);
     // Prefixes that lie in the same ranges take the same way through the rules.
-    let signature: number = 0;
+    let signature = 0;
     for (const ranges of this.ranges) signature = signature * 2 + Number(ranges.includes(prefix));
     for (let way: Way | undefined = start.ways; way; way = way.earlier) {
       if (way.signature === signature) return way.result;

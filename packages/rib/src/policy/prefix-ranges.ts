@@ -27,8 +27,8 @@ function parseRange(text: string): PrefixRange {
 /** A list of prefix ranges, indexed by first octet so that a long list stays quick. */
 export class PrefixRanges {
   private readonly byFirstOctet: (PrefixRange[] | undefined)[] = Array(256).fill(undefined);
-  private shortest: number = 0xff;
-  private longest: number = 0;
+  private shortest = 0xff;
+  private longest = 0;
 
   /** Throws a `ValueError`. */
   constructor(ranges: readonly string[]) {

@@ -35,7 +35,7 @@ function* inOrder(prefixes: PrefixTable, wanted: Wanted): Generator<number | und
   const b: PrefixKey = new PrefixKey();
   const next: Int32Array = new Int32Array(prefixes.end);
   const shelves: Map<number, number> = new Map();
-  for (let prefix: number = 1; prefix < next.length; prefix++) {
+  for (let prefix = 1; prefix < next.length; prefix++) {
     if (prefix % IDS_PER_BREATH === 0) yield undefined;
     if (!wanted(prefix)) continue;
     const shelf: number = shelfOf(prefixes.load(prefix, a));

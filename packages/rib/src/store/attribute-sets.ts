@@ -45,7 +45,7 @@ const ORIGINATOR = 10;
 
 function hashOf(octets: Uint8Array): number {
   let hash: number = HASH_SEED;
-  let at: number = 0;
+  let at = 0;
   for (; at + 4 <= octets.length; at += 4) hash = mix(hash, uint32At(octets, at));
   for (; at < octets.length; at++) hash = mix(hash, octets[at]);
   return hash;
@@ -149,7 +149,7 @@ export class AttributeSets {
     records.set(id, LENGTH, octets.length);
     records.set(id, HASH, hash);
     records.set(id, LOCAL_PREF, DEFAULT_LOCAL_PREF);
-    let summary: number = 0;
+    let summary = 0;
     for (cursor.over(octets); cursor.next(); ) summary |= this.note(id, cursor);
     records.set(id, SUMMARY, summary);
     this.index.add(hash, id);
@@ -196,8 +196,8 @@ export class AttributeSets {
 
   private notePath(id: number, octets: Uint8Array, start: number, end: number): number {
     const { as } = this.identity;
-    let length: number = 0;
-    let looped: boolean = false;
+    let length = 0;
+    let looped = false;
     for (let at: number = start; at < end; ) {
       const next: number = at + 2 + octets[at + 1] * 4;
       length += octets[at] === AS_SET ? 1 : octets[at + 1];
@@ -217,7 +217,7 @@ function includes(octets: Uint8Array, start: number, end: number, wanted: number
 }
 
 function communityFlags(octets: Uint8Array, start: number, end: number): number {
-  let flags: number = 0;
+  let flags = 0;
   for (let at: number = start; at < end; at += 4) {
     if (octets[at] !== 0xff) continue;
     switch (uint32At(octets, at)) {

@@ -26,7 +26,7 @@ export class HashIndex {
     (): Int32Array => new Int32Array(16),
   );
   private readonly counts: Int32Array = new Int32Array(SHARDS);
-  private probe: number = 0;
+  private probe = 0;
 
   /** The first id stored under this hash, or `NONE`. The caller compares the keys. */
   first(hash: number): number {
@@ -82,7 +82,7 @@ export class HashIndex {
   private grow(shard: number): void {
     const old: Int32Array = this.shards[shard];
     const slots: Int32Array = new Int32Array(old.length * (old.length < LARGE_SHARD ? 4 : 2));
-    for (let at: number = 0; at < old.length; at += 2) {
+    for (let at = 0; at < old.length; at += 2) {
       if (old[at + 1] !== NONE) place(slots, old[at], old[at + 1]);
     }
     this.shards[shard] = slots;

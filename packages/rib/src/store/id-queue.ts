@@ -1,8 +1,8 @@
 /** Ids, first in and first out. */
 export class IdQueue {
-  size: number = 0;
+  size = 0;
   private ring: Int32Array = new Int32Array(1024);
-  private head: number = 0;
+  private head = 0;
 
   push(id: number): void {
     if (this.size === this.ring.length) this.grow();

@@ -51,7 +51,7 @@ export class NextHops {
 
   /** Asks the resolver anew, and says whether any answer changed. */
   resolveAgain(): boolean {
-    let changed: boolean = false;
+    let changed = false;
     for (const nextHop of this.byAddress.values()) {
       const cost: number | undefined = nextHop.unspecified ? 0 : this.resolver(nextHop.address);
       changed ||= cost !== nextHop.cost;
@@ -62,7 +62,7 @@ export class NextHops {
 
   private isLast(octets: Uint8Array, start: number, size: number): boolean {
     if (size !== this.lastOctets.length) return false;
-    for (let at: number = 0; at < size; at++) {
+    for (let at = 0; at < size; at++) {
       if (octets[start + at] !== this.lastOctets[at]) return false;
     }
     return true;

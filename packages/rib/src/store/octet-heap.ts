@@ -16,7 +16,7 @@ function unitsFor(length: number): number {
 export class OctetHeap {
   private readonly pages: Uint8Array[] = [];
   private readonly freeBySize: Map<number, number[]> = new Map();
-  private top: number = 0;
+  private top = 0;
 
   /** Stores a copy, and gives its address. */
   store(octets: Uint8Array): number {
@@ -42,7 +42,7 @@ export class OctetHeap {
   holds(address: number, octets: Uint8Array): boolean {
     const page: Uint8Array = this.page(address);
     const start: number = this.offset(address);
-    for (let at: number = 0; at < octets.length; at++) {
+    for (let at = 0; at < octets.length; at++) {
       if (page[start + at] !== octets[at]) return false;
     }
     return true;

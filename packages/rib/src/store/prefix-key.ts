@@ -7,7 +7,7 @@ const scratch: OctetWriter = new OctetWriter();
 /** A prefix as signed 32-bit words. One key is reused for many prefixes, so a route allocates none. */
 export class PrefixKey {
   family: Family = "ipv4";
-  length: number = 0;
+  length = 0;
   /** IPv4 uses the first alone. */
   readonly words: Int32Array = new Int32Array(4);
 
@@ -29,7 +29,7 @@ export class PrefixKey {
     this.family = family;
     this.length = nlri[offset];
     this.words[0] = nlriWord(nlri, offset, 0);
-    for (let index: number = 1; index < this.wordCount; index++) {
+    for (let index = 1; index < this.wordCount; index++) {
       this.words[index] = nlriWord(nlri, offset, index);
     }
     return this;
@@ -39,7 +39,7 @@ export class PrefixKey {
   write(out: OctetWriter): void {
     const end: number = out.length + nlriSize(this.length);
     out.uint8(this.length);
-    for (let index: number = 0; out.length < end; index++) out.uint32(this.words[index]);
+    for (let index = 0; out.length < end; index++) out.uint32(this.words[index]);
     out.length = end;
   }
 
@@ -51,7 +51,7 @@ export class PrefixKey {
 
   shorten(length: number): this {
     this.length = length;
-    for (let index: number = 0; index < this.wordCount; index++) {
+    for (let index = 0; index < this.wordCount; index++) {
       this.words[index] &= wordMask(length - index * 32);
     }
     return this;
@@ -60,7 +60,7 @@ export class PrefixKey {
   /** Whether `inner` is this prefix or lies within it. */
   covers(inner: PrefixKey): boolean {
     if (this.length > inner.length || this.family !== inner.family) return false;
-    for (let index: number = 0; index * 32 < this.length; index++) {
+    for (let index = 0; index * 32 < this.length; index++) {
       const differing: number = this.words[index] ^ inner.words[index];
       if ((differing & wordMask(this.length - index * 32)) !== 0) return false;
     }
@@ -69,7 +69,7 @@ export class PrefixKey {
 
   /** Orders prefixes of one family by address, then by length. */
   compare(other: PrefixKey): number {
-    for (let index: number = 0; index < this.wordCount; index++) {
+    for (let index = 0; index < this.wordCount; index++) {
       const difference: number = (this.words[index] >>> 0) - (other.words[index] >>> 0);
       if (difference !== 0) return difference;
     }
@@ -78,7 +78,7 @@ export class PrefixKey {
 
   hash(): number {
     let hash: number = HASH_SEED + Math.imul(this.length, 0x27d4eb2f);
-    for (let index: number = 0; index < this.wordCount; index++) {
+    for (let index = 0; index < this.wordCount; index++) {
       hash = mix(hash, this.words[index]);
     }
     return hash;

@@ -43,7 +43,7 @@ export class PrefixTable {
   private readonly hashes: Int32Array = new Int32Array(TIDY_STEP + 1);
 
   private lastFound: number = NONE;
-  private hasGrown: boolean = false;
+  private hasGrown = false;
 
   get size(): number {
     return this.records.size;
@@ -92,7 +92,7 @@ export class PrefixTable {
     key.length = status & 0xff;
     key.family = status & IPV6 ? "ipv6" : "ipv4";
     if (key.family === "ipv4") key.words[0] = address;
-    else for (let at: number = 0; at < 4; at++) key.words[at] = this.wide.get(address, at);
+    else for (let at = 0; at < 4; at++) key.words[at] = this.wide.get(address, at);
     return key;
   }
 
@@ -141,7 +141,7 @@ export class PrefixTable {
     if (!isIdle && !this.hasGrown) return this.unused.size > 0;
     this.hasGrown = false;
     const { ids, hashes } = this;
-    let count: number = 0;
+    let count = 0;
     for (let left: number = Math.min(this.unused.size, TIDY_STEP); left > 0; left--) {
       const id: number = this.unused.shift();
       this.flag(id, LISTED, false);
@@ -149,8 +149,8 @@ export class PrefixTable {
       hashes[count] = this.load(id, this.scratch).hash();
       ids[count++] = id;
     }
-    for (let at: number = 0; at < count; at++) hashes[TIDY_STEP] |= this.guess(hashes[at]);
-    for (let at: number = 0; at < count; at++) {
+    for (let at = 0; at < count; at++) hashes[TIDY_STEP] |= this.guess(hashes[at]);
+    for (let at = 0; at < count; at++) {
       const id: number = ids[at];
       this.index.remove(hashes[at], id);
       if (this.has(id, IPV6)) this.wide.release(this.records.get(id, ADDRESS));
@@ -177,7 +177,7 @@ export class PrefixTable {
 
   private storeWide(key: PrefixKey): number {
     const id: number = this.wide.allocate();
-    for (let at: number = 0; at < 4; at++) this.wide.set(id, at, key.words[at]);
+    for (let at = 0; at < 4; at++) this.wide.set(id, at, key.words[at]);
     return id;
   }
 }

@@ -9,9 +9,9 @@ const PAGE_SIZE: number = 1 << PAGE_BITS;
  * growing copies nothing and leaves nothing for the collector.
  */
 export class Records {
-  size: number = 0;
+  size = 0;
   /** One past the highest id ever given out. */
-  end: number = 1;
+  end = 1;
   private readonly width: number;
   private readonly pages: Int32Array[] = [];
   /** Free records are chained through their first field. */
@@ -52,7 +52,7 @@ export class Records {
   }
 
   release(id: number): void {
-    for (let field: number = 1; field < this.width; field++) this.set(id, field, 0);
+    for (let field = 1; field < this.width; field++) this.set(id, field, 0);
     this.set(id, 0, this.firstFree);
     this.firstFree = id;
     this.size--;

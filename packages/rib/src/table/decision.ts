@@ -15,7 +15,7 @@ interface Step {
   readonly perNeighbor: boolean;
 }
 
-function step(name: DecisionStep, key: Step["key"], perNeighbor: boolean = false): Step {
+function step(name: DecisionStep, key: Step["key"], perNeighbor = false): Step {
   return { name, key, perNeighbor };
 }
 
@@ -101,7 +101,7 @@ export class Decision {
 
   /** How a new path fares against the best, where that is certain without the other paths. */
   challenge(path: number, best: number): Outcome {
-    let exposed: boolean = false;
+    let exposed = false;
     for (const each of STEPS[this.tieBreak]) {
       const key: number = this.key(each, path);
       if (each.perNeighbor && this.neighbor(path) !== this.neighbor(best)) {

@@ -67,7 +67,7 @@ export class Importer {
       table.sets.nextHop(set).family === family ? this.check(set) : Rejected.NEXT_HOP;
     const draft: Draft = new Draft(table.sets, set, attributes);
     this.contest.forget();
-    for (let at: number = 0; at < prefixes.length; at += nlriSize(key.length)) {
+    for (let at = 0; at < prefixes.length; at += nlriSize(key.length)) {
       if (!isUnicast(key.read(family, prefixes, at))) {
         this.warn("prefix", `${key} is not a unicast prefix, and is ignored`);
         continue;
@@ -82,7 +82,7 @@ export class Importer {
 
   private withdraw({ family, prefixes }: RouteChange): void {
     const { table, key } = this;
-    for (let at: number = 0; at < prefixes.length; at += nlriSize(key.length)) {
+    for (let at = 0; at < prefixes.length; at += nlriSize(key.length)) {
       const prefix: number = table.prefixes.find(key.read(family, prefixes, at));
       if (prefix !== NONE) table.withdraw(prefix, this.source);
     }

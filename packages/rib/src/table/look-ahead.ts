@@ -34,17 +34,17 @@ export function lookAhead(table: RouteTable, changes: readonly RouteChange[]): v
   const { prefixes, paths, sets } = table;
   if (prefixes.size < SMALL_TABLE) return;
   const firsts: number = Math.min(changes.length, MOST / 2);
-  for (let at: number = 0; at < firsts; at++) {
+  for (let at = 0; at < firsts; at++) {
     found[at] = key.read(changes[at].family, changes[at].prefixes, 0).hash();
   }
-  for (let at: number = 0; at < firsts; at++) found[at] = prefixes.guess(found[at]);
-  for (let at: number = 0; at < firsts; at++) found[MOST - 1] |= prefixes.firstPath(found[at]);
+  for (let at = 0; at < firsts; at++) found[at] = prefixes.guess(found[at]);
+  for (let at = 0; at < firsts; at++) found[MOST - 1] |= prefixes.firstPath(found[at]);
   let count: number = firsts;
-  for (let at: number = 0; at < firsts; at++) {
+  for (let at = 0; at < firsts; at++) {
     count = addStrays(prefixes, changes[at], found[at], count);
   }
   for (let at: number = firsts; at < count; at++) found[at] = prefixes.guess(found[at]);
-  for (let at: number = 0; at < count; at++) found[at] = prefixes.firstPath(found[at]);
-  for (let at: number = 0; at < count; at++) found[at] = paths.received(found[at]);
-  for (let at: number = 0; at < count; at++) found[at] = sets.pathLength(found[at]);
+  for (let at = 0; at < count; at++) found[at] = prefixes.firstPath(found[at]);
+  for (let at = 0; at < count; at++) found[at] = paths.received(found[at]);
+  for (let at = 0; at < count; at++) found[at] = sets.pathLength(found[at]);
 }

@@ -99,7 +99,7 @@ export class RouteTable {
   purge(prefix: number): void {
     const { paths } = this;
     const before: number = this.best(prefix);
-    let reopened: boolean = false;
+    let reopened = false;
     let previous: number = NONE;
     for (let path: number = this.prefixes.firstPath(prefix), next: number; path !== NONE; ) {
       next = paths.next(path);
@@ -171,7 +171,7 @@ export class RouteTable {
   }
 
   /** Makes `after` the best. `before` may have left the chain, but is not yet released. */
-  private crown(prefix: number, before: number, after: number, lost: boolean = false): void {
+  private crown(prefix: number, before: number, after: number, lost = false): void {
     if (after === before) return;
     const { prefixes, paths } = this;
     if (after !== NONE && prefixes.firstPath(prefix) !== after) {

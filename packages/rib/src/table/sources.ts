@@ -17,10 +17,10 @@ export class Source {
   /** Sorts as the address does, and then by name, since peers may share an address. */
   readonly sortKey: string;
   /** The place of `sortKey` among all sources. */
-  rank: number = 0;
-  down: boolean = false;
-  received: number = 0;
-  accepted: number = 0;
+  rank = 0;
+  down = false;
+  received = 0;
+  accepted = 0;
   /** The prefixes that it has a path for, which spares a new path the search for an old one. */
   readonly prefixes: IdSet = new IdSet();
 

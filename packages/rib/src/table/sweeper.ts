@@ -11,12 +11,12 @@ const PREFIXES_PER_STEP: number = 2048;
  */
 export class Sweeper {
   private readonly table: RouteTable;
-  private cursor: number = 1;
+  private cursor = 1;
   /** How often the walk has reached the end. With the cursor, it says when a job has gone round. */
-  private lap: number = 0;
+  private lap = 0;
   private down: Source[] = [];
   private readonly reviews: Map<Importer, number> = new Map();
-  private reconsiderUntil: number = 0;
+  private reconsiderUntil = 0;
 
   constructor(table: RouteTable) {
     this.table = table;
@@ -63,7 +63,7 @@ export class Sweeper {
     return true;
   }
 
-  private position(lapsAhead: number = 0): number {
+  private position(lapsAhead = 0): number {
     return (this.lap + lapsAhead) * 2 ** 31 + this.cursor;
   }
 

@@ -57,7 +57,7 @@ export class TcpStream implements Stream {
   readonly socket: Socket;
   private handler: StreamHandler | undefined;
   private readonly ended: Promise<void>;
-  private hasWritten: boolean = false;
+  private hasWritten = false;
 
   /** `source` is a socket to use as it is, or names the descriptor or handle to take over, if any. */
   constructor(handler: StreamHandler, source: object) {

@@ -75,8 +75,8 @@ function dial(target: DialTarget, handler: StreamHandler): Stream {
 }
 
 class TcpListener implements Listener {
-  address: string = "";
-  port: number = 0;
+  address = "";
+  port = 0;
   private readonly server: Server = createServer({ pauseOnConnect: true });
   private readonly family: Family;
   private readonly passwords: Map<string, string> = new Map();

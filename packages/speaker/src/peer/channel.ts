@@ -21,7 +21,7 @@ export class Channel implements StreamHandler, Reader {
   private readonly scheduler: Scheduler;
   private owner: ChannelOwner | undefined;
   private isUp: boolean;
-  private unread: number = 0;
+  private unread = 0;
   private leftOut: Uint8Array | undefined;
 
   constructor(

@@ -42,7 +42,7 @@ export class Exchange implements UpdateSink {
   private tuning: Tuning;
   /** For each family that was refreshed of late, whether the peer has asked again since. */
   private readonly refreshed: Map<Family, boolean> = new Map();
-  private blocked: boolean = false;
+  private blocked = false;
   private lastFamily: Family = "ipv4";
 
   constructor(context: Context, connection: Establishment) {

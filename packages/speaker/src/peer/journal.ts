@@ -69,7 +69,7 @@ export class Journal {
   private readonly history: Dated<string>[] = [];
   private lastError: Dated<PeerError> | undefined;
   private lastClosure: Closure | undefined;
-  private flaps: number = 0;
+  private flaps = 0;
   /** Of the peerings that came before the present one. */
   private earlier: Totals = { received: {}, sent: {}, downgrades: 0 };
 

@@ -26,7 +26,7 @@ class Caller implements StreamHandler {
   readonly stream: Stream;
   private readonly lobby: Lobby;
   readonly arrival: Arrival;
-  private looks: number = 0;
+  private looks = 0;
   private heard: Uint8Array = NO_OCTETS;
   private handler: StreamHandler | undefined;
 

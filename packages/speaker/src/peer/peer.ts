@@ -33,7 +33,7 @@ export interface PeerWatcher {
 export class Peer implements ChannelOwner {
   readonly journal: Journal;
   readonly timers: Timers;
-  enabled: boolean = true;
+  enabled = true;
   /** Set while it is established. */
   exchange: Exchange | undefined;
   private readonly context: Context;
@@ -42,7 +42,7 @@ export class Peer implements ChannelOwner {
   private peering: Peering;
   private nextHops: NextHops | undefined;
   private lastId: TransportId = 0;
-  private running: boolean = false;
+  private running = false;
   /** Set from an exception until the peering has been replaced. */
   private failure: Closure | undefined;
 

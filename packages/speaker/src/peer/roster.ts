@@ -32,7 +32,7 @@ export class Roster implements PeerWatcher {
   private readonly byAddress: Map<string, Peer[]> = new Map();
   private configured: Plan["peers"] = new Map();
   private ranges: Plan["peerRanges"] = new Map();
-  private running: boolean = false;
+  private running = false;
 
   constructor(context: Context) {
     this.context = context;

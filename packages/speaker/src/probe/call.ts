@@ -36,7 +36,7 @@ export class Call implements StreamHandler {
 
   wrote(): void {}
 
-  closed(cause: string = "the connection was closed"): void {
+  closed(cause = "the connection was closed"): void {
     this.ending = cause;
     this.wake();
   }
@@ -56,7 +56,7 @@ export class Call implements StreamHandler {
   }
 
   private async until<T>(seconds: number, look: () => T | undefined): Promise<T | undefined> {
-    let late: boolean = false;
+    let late = false;
     const cancel: () => void = this.clock.after(seconds, (): void => {
       late = true;
       this.wake();

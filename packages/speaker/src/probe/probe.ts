@@ -76,9 +76,9 @@ class Probe {
   private readonly protocols: readonly Protocol[];
   private readonly verdicts: Map<number, Outcome> = new Map();
   private facts: Facts = {};
-  private hasConnected: boolean = false;
+  private hasConnected = false;
   /** It has answered a newer OPEN, so there is no BGP-1 speaker to wait for. */
-  private answers: boolean = false;
+  private answers = false;
 
   constructor(address: string, options: ProbeOptions) {
     const { port = BGP_PORT, localAddress, password, ttlSecurity } = options;
@@ -104,8 +104,8 @@ class Probe {
   }
 
   private async ask(protocol: Protocol): Promise<Outcome> {
-    let capabilities: boolean = true;
-    for (let tries: number = 0; ; tries++) {
+    let capabilities = true;
+    for (let tries = 0; ; tries++) {
       const call: Call = new Call(this.options.transport ?? tcp, this.clock, this.target);
       const outcome: Outcome = await this.converse(call, protocol, capabilities).finally(
         (): Promise<void> => call.stream.close(),

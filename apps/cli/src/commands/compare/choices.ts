@@ -1,6 +1,6 @@
 import type { LinkType } from "@polybgp/core";
+import { UsageError } from "@polybgp/daemon/failure";
 import { listVersions, type PeerOptions, type VersionInfo } from "@polybgp/inspect";
-import { UsageError } from "../../failure.js";
 import type { JsonOptions } from "../../registration.js";
 
 export interface VersionFlags extends JsonOptions {

@@ -1,3 +1,4 @@
+import { paint, type Style } from "@polybgp/daemon/text/style";
 import {
   compareStateMachines,
   describeEvents,
@@ -10,7 +11,6 @@ import {
   type ResponseRow,
 } from "@polybgp/inspect";
 import { printResult } from "../../output/print.js";
-import { paint, type Style } from "../../output/style.js";
 import { type Cell, tableLines } from "../../output/table.js";
 import { pageWidth, paragraph, sections, type TextCell, wrapRow } from "../decode/layout.js";
 import { optionsOf, type VersionFlags } from "./choices.js";

@@ -1,6 +1,8 @@
 // `compare route` and `compare message`: a verdict, the octets side by side, then each listing.
 
 import { type Fault, type FieldRole, formatAsPath, type Route } from "@polybgp/core";
+import { paint, type Style } from "@polybgp/daemon/text/style";
+import { readAs, readInteger } from "@polybgp/daemon/values";
 import {
   compareMessage,
   compareRoute,
@@ -15,9 +17,7 @@ import {
   type RouteText,
 } from "@polybgp/inspect";
 import { printResult } from "../../output/print.js";
-import { paint, type Style } from "../../output/style.js";
 import { type Cell, tableLines } from "../../output/table.js";
-import { readAs, readInteger } from "../../values.js";
 import { counted } from "../../views/words.js";
 import { pageWidth, paragraph, sections, wrapRow } from "../decode/layout.js";
 import { listingLines, spaced, styleOfRole } from "../decode/listing.js";

@@ -1,4 +1,6 @@
 import type { WithheldReason } from "@polybgp/core";
+import { Failure } from "@polybgp/daemon/failure";
+import { paint } from "@polybgp/daemon/text/style";
 import {
   compareTable,
   listWithholdings,
@@ -7,9 +9,7 @@ import {
   type TableOptions,
   type Withholding,
 } from "@polybgp/inspect";
-import { Failure } from "../../failure.js";
 import { printResult } from "../../output/print.js";
-import { paint } from "../../output/style.js";
 import { type Cell, tableLines } from "../../output/table.js";
 import { counted } from "../../views/words.js";
 import { paragraph, sections } from "../decode/layout.js";

@@ -1,6 +1,6 @@
 import { createReadStream, existsSync, statSync } from "node:fs";
 import { ValueError } from "@polybgp/core";
-import { causeOf, Failure } from "../../failure.js";
+import { causeOf, Failure } from "@polybgp/daemon/failure";
 import { note } from "../../output/print.js";
 
 /** The input is held in memory, and as text it must fit one string. */
@@ -30,7 +30,7 @@ function checkSize(path: string, size: number): void {
 export async function parseFile<T>(path: string, parse: (octets: Uint8Array) => T): Promise<T> {
   if (path !== "-" && existsSync(path)) checkSize(path, statSync(path).size);
   const chunks: Uint8Array[] = [];
-  let size: number = 0;
+  let size = 0;
   for await (const chunk of chunksOf(path)) {
     size += chunk.length;
     checkSize(path, size);

@@ -1,5 +1,5 @@
-import { escapeText } from "../../output/escape.js";
-import { paint, type Style } from "../../output/style.js";
+import { escapeText } from "@polybgp/daemon/text/escape";
+import { paint, type Style } from "@polybgp/daemon/text/style";
 
 /** A table's cell that holds text. */
 export interface TextCell {

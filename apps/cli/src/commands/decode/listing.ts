@@ -1,8 +1,8 @@
 // A message as lines of offset, octets and meaning.
 
 import type { Field, FieldRole } from "@polybgp/core";
+import { paint, type Style } from "@polybgp/daemon/text/style";
 import { type DecodedMessage, describeReaction, type FieldRow, fieldRows } from "@polybgp/inspect";
-import { paint, type Style } from "../../output/style.js";
 import { pageWidth, paragraph, wrap } from "./layout.js";
 
 const OCTETS_PER_LINE: number = 8;

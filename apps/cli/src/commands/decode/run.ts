@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import type { Family } from "@polybgp/core";
 import { FAMILIES } from "@polybgp/core/toolkit";
+import { Failure, UsageError } from "@polybgp/daemon/failure";
+import { readInteger, readKeyword } from "@polybgp/daemon/values";
 import { type Decoded, type DecodeOptions, decode } from "@polybgp/inspect";
-import { Failure, UsageError } from "../../failure.js";
 import { note, printLines } from "../../output/print.js";
 import type { JsonOptions } from "../../registration.js";
-import { readInteger, readKeyword } from "../../values.js";
 import { counted } from "../../views/words.js";
 import { chooseVersions, listOf } from "../compare/choices.js";
 import { parseFile } from "./input.js";
@@ -59,8 +59,8 @@ export async function runDecode(input: readonly string[], flags: DecodeFlags): P
     : decode(input.join(" "), options);
   const view: View = flags.json ? jsonView() : flags.brief ? briefView() : fullView();
   const lines: string[] = [];
-  let shown: number = 0;
-  let bad: number = 0;
+  let shown = 0;
+  let bad = 0;
   for (const item of items) {
     if (item.kind === "remark" || lines.length >= LINES_PER_WRITE)
       await printLines(lines.splice(0));

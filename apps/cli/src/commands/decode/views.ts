@@ -1,3 +1,5 @@
+import { escapeText, toJson } from "@polybgp/daemon/text/escape";
+import { paint } from "@polybgp/daemon/text/style";
 import {
   type DecodedMessage,
   describeInferences,
@@ -5,8 +7,6 @@ import {
   type Place,
   toJsonLine,
 } from "@polybgp/inspect";
-import { escapeText, toJson } from "../../output/escape.js";
-import { paint } from "../../output/style.js";
 import { counted } from "../../views/words.js";
 import { paragraph } from "./layout.js";
 import { listingLines, problemLines, unreadLines } from "./listing.js";
@@ -53,7 +53,7 @@ function fullLines(item: DecodedMessage | Fragment): string[] {
 
 /** Each message field by field. */
 export function fullView(): View {
-  let first: boolean = true;
+  let first = true;
   return (item: DecodedMessage | Fragment): string[] => {
     const gap: string[] = first ? [] : [""];
     first = false;

@@ -1,7 +1,7 @@
 import { toHex } from "@polybgp/core/toolkit";
+import { UsageError } from "@polybgp/daemon/failure";
+import { toJson } from "@polybgp/daemon/text/escape";
 import { encode } from "@polybgp/inspect";
-import { UsageError } from "../../failure.js";
-import { toJson } from "../../output/escape.js";
 import { printLines, write } from "../../output/print.js";
 import type { JsonOptions } from "../../registration.js";
 import { parseFile } from "../decode/input.js";

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { realpathSync, rmSync, type Stats, statSync } from "node:fs";
 import { type FileHandle, open, rename, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { causeOf, codeOf, Failure } from "../../failure.js";
+import { causeOf, codeOf, Failure } from "@polybgp/daemon/failure";
 
 const SIGNALS: readonly NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGHUP"];
 

@@ -1,5 +1,5 @@
+import { toJson } from "@polybgp/daemon/text/escape";
 import { dumpLines, readRecords } from "@polybgp/mrt";
-import { toJson } from "../../output/escape.js";
 import { write } from "../../output/print.js";
 import type { JsonOptions } from "../../registration.js";
 import { Progress } from "./progress.js";
@@ -8,7 +8,7 @@ import { Source } from "./source.js";
 const JSON_PIECE: number = 64 * 1024;
 
 async function printRecords(source: Source): Promise<void> {
-  let text: string = "";
+  let text = "";
   try {
     for await (const record of readRecords(source.chunks(), source.options)) {
       text += `${toJson(record)}\n`;

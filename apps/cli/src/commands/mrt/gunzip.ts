@@ -1,6 +1,6 @@
 import { createGunzip, type Gunzip } from "node:zlib";
+import { codeOf } from "@polybgp/daemon/failure";
 import { MrtError } from "@polybgp/mrt";
-import { codeOf } from "../../failure.js";
 
 const OUTPUT_SIZE: number = 512 * 1024;
 
@@ -14,7 +14,7 @@ interface Outcome {
 class Inflater {
   private readonly zlib: Gunzip = createGunzip({ chunkSize: OUTPUT_SIZE });
   private readonly output: Uint8Array[] = [];
-  private given: number = 0;
+  private given = 0;
   private settle: (error?: MrtError) => void = (): void => {};
 
   constructor() {

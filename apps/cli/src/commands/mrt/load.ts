@@ -1,11 +1,11 @@
 import { formatAddress, formatNlri, parseAddress } from "@polybgp/core/toolkit";
+import { Failure } from "@polybgp/daemon/failure";
+import { Batch, MAX_ATTRIBUTES } from "@polybgp/daemon/mrt/batch";
 import { readRoutes } from "@polybgp/mrt";
 import { ask } from "../../control/client.js";
-import { Failure } from "../../failure.js";
 import { printResult } from "../../output/print.js";
 import type { ControlOptions, JsonOptions } from "../../registration.js";
 import { counted } from "../../views/words.js";
-import { Batch, MAX_ATTRIBUTES } from "./batch.js";
 import { Progress } from "./progress.js";
 import { Source } from "./source.js";
 import { Suppliers } from "./suppliers.js";

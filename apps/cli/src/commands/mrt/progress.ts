@@ -5,9 +5,9 @@ const CLEAR_LINE: string = "\r\x1b[K";
 export class Progress {
   private readonly enabled: boolean;
   private due: number = performance.now() + INTERVAL_MS;
-  private shown: boolean = false;
+  private shown = false;
 
-  constructor(wanted: boolean = true) {
+  constructor(wanted = true) {
     this.enabled = wanted && process.stderr.isTTY && process.env.TERM !== "dumb";
   }
 

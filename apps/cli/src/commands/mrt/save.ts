@@ -1,13 +1,13 @@
 import { pipeline } from "node:stream";
 import { createGzip } from "node:zlib";
+import { UsageError } from "@polybgp/daemon/failure";
+import type { TablePiece } from "@polybgp/daemon/mrt/handlers";
 import { request } from "../../control/client.js";
-import { UsageError } from "../../failure.js";
 import { printResult, write } from "../../output/print.js";
 import { formatCount } from "../../output/table.js";
 import type { ControlOptions, JsonOptions } from "../../registration.js";
 import { counted } from "../../views/words.js";
 import { replaceFile } from "./atomic-file.js";
-import type { TablePiece } from "./handlers.js";
 import { Progress } from "./progress.js";
 
 /** What `mrt save` came to. */

@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
+import { Failure } from "@polybgp/daemon/failure";
 import { MrtError, type ReadOptions } from "@polybgp/mrt";
-import { Failure } from "../../failure.js";
 import { note } from "../../output/print.js";
 import { chunksOf, nameOf } from "../decode/input.js";
 import { gunzip } from "./gunzip.js";
@@ -26,7 +26,7 @@ export class Source {
   };
   private readonly file: string;
   private readonly progress: Progress;
-  private skipped: number = 0;
+  private skipped = 0;
 
   constructor(file: string, progress: Progress) {
     this.name = nameOf(file);
@@ -37,7 +37,7 @@ export class Source {
   /** Its octets. Throws a `Failure`. */
   async *chunks(): AsyncGenerator<Uint8Array> {
     const size: number = sizeOf(this.file);
-    let read: number = 0;
+    let read = 0;
     const describe = (): string =>
       `read ${(read / 1e6).toFixed(1)} MB${size > 0 ? ` (${Math.floor((100 * read) / size)}%)` : ""}`;
     for await (const chunk of chunksOf(this.file)) {

@@ -1,7 +1,7 @@
 import { type Family, OctetWriter } from "@polybgp/core";
 import { nlriSize, nlriWord } from "@polybgp/core/toolkit";
+import { Failure } from "@polybgp/daemon/failure";
 import type { MrtChange } from "@polybgp/mrt";
-import { Failure } from "../../failure.js";
 
 // Below the most entries that a Map can hold, and ten times today's Internet.
 const MAX_PREFIXES: number = 16_000_000;
@@ -21,10 +21,10 @@ function keyOf(family: Family, nlri: Uint8Array, offset: number): Key {
  */
 export class Suppliers {
   /** How many prefixes were announced, withdrawn, or passed over for another supplier's. */
-  announced: number = 0;
-  withdrawn: number = 0;
-  ignored: number = 0;
-  private size: number = 0;
+  announced = 0;
+  withdrawn = 0;
+  ignored = 0;
+  private size = 0;
   private readonly limit: number;
   // By prefix length, so that an IPv4 key is a small integer.
   private readonly byLength: Map<Key, Supplier>[] = [];
@@ -38,7 +38,7 @@ export class Suppliers {
   select({ family, prefixes, attributes, peer, pathId }: MrtChange): Uint8Array {
     const supplier: Supplier = pathId === undefined ? peer.address : `${peer.address} ${pathId}`;
     this.kept.reset();
-    for (let at: number = 0; at < prefixes.length; at += nlriSize(prefixes[at])) {
+    for (let at = 0; at < prefixes.length; at += nlriSize(prefixes[at])) {
       this.byLength[prefixes[at]] ??= new Map();
       const suppliers: Map<Key, Supplier> = this.byLength[prefixes[at]];
       const key: Key = keyOf(family, prefixes, at);

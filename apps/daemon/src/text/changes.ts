@@ -1,0 +1,22 @@
+import type { ConfigurationChanges } from "@polybgp/speaker";
+import { kebabCase } from "../config/key-names.js";
+import { escapeText } from "./escape.js";
+
+const MAX_NAMED: number = 10;
+
+function named(names: readonly string[]): string {
+  const more: string = names.length > MAX_NAMED ? ` and ${names.length - MAX_NAMED} more` : "";
+  return escapeText(names.slice(0, MAX_NAMED).join(", ")) + more;
+}
+
+/** What a reload did, a kind of change to a line. */
+export function describeChanges({ settings, ...lists }: ConfigurationChanges): string[] {
+  const lines: string[] = [];
+  for (const [key, difference] of Object.entries(lists)) {
+    for (const [verb, names] of Object.entries<readonly string[]>({ ...difference })) {
+      if (names.length > 0) lines.push(`${kebabCase(key)} ${verb}: ${named(names)}`);
+    }
+  }
+  if (settings.length > 0) lines.push(`settings changed: ${named(settings.map(kebabCase))}`);
+  return lines.length > 0 ? lines : ["nothing has changed"];
+}
