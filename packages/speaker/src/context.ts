@@ -8,6 +8,7 @@ import { tcp } from "./net/tcp.js";
 import type { SpeakerOptions } from "./options.js";
 import type { Clock, InterfaceAddress, Stream, Transport } from "./platform.js";
 import { Scheduler } from "./scheduler.js";
+import { Taps } from "./tap.js";
 import type { SpeakerEvents } from "./types.js";
 
 /** The seconds for which the list of interfaces is trusted, as hundreds of peers ask at once. */
@@ -25,6 +26,11 @@ export class Context {
   readonly log: Log;
   readonly rib: Rib;
   readonly scheduler: Scheduler;
+  readonly taps: Taps = new Taps((error: unknown): void => this.reportFailure("a tap", error));
+  /** True from a restart until the peers have sent their tables. No route is sent meanwhile. */
+  restarting = false;
+  /** Whether we claim that forwarding outlived our last connections (RFC 4724 §3). */
+  forwarding = true;
   private readonly closing: Set<Promise<void>> = new Set();
   private known: readonly InterfaceAddress[] = [];
   private knownAt: number = Number.NEGATIVE_INFINITY;

@@ -1,3 +1,4 @@
+import { ValueError } from "@polybgp/core";
 import type { SpeakerEvents } from "./types.js";
 
 /** The name of an event. */
@@ -5,6 +6,27 @@ export type EventName = keyof SpeakerEvents;
 
 /** What is called for an event. */
 export type EventListener<E extends EventName> = (event: SpeakerEvents[E]) => void;
+
+const NAMES: Readonly<Record<EventName, true>> = {
+  "peer-up": true,
+  "peer-down": true,
+  "peer-state": true,
+  "end-of-rib": true,
+  route: true,
+  update: true,
+  "restart-complete": true,
+  log: true,
+};
+
+function checkSubscription(name: string, listener: unknown): void {
+  if (!Object.hasOwn(NAMES, name)) {
+    const known: string = Object.keys(NAMES).join(", ");
+    throw new ValueError(`there is no event ${JSON.stringify(name)}; the events are ${known}`);
+  }
+  if (typeof listener !== "function") {
+    throw new ValueError(`the listener of "${name}" must be a function`);
+  }
+}
 
 interface Subscription {
   readonly listener: EventListener<never>;
@@ -27,11 +49,13 @@ export class Events {
   }
 
   add<E extends EventName>(name: E, listener: EventListener<E>, once: boolean): void {
+    checkSubscription(name, listener);
     this.subscriptions.set(name, [...(this.subscriptions.get(name) ?? []), { listener, once }]);
     this.onChange();
   }
 
   remove<E extends EventName>(name: E, listener: EventListener<E>): void {
+    checkSubscription(name, listener);
     const rest: Subscription[] = (this.subscriptions.get(name) ?? []).filter(
       (subscription: Subscription): boolean => subscription.listener !== listener,
     );

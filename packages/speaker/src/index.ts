@@ -26,5 +26,7 @@ export { NetworkError, OptionError, type OptionPath, type OptionProblem } from "
 export type * from "./options.js";
 export type * from "./platform.js";
 export { probe } from "./probe/probe.js";
+export type { ServiceStatuses } from "./services/registry.js";
 export { Speaker } from "./speaker.js";
+export type { Tap, TappedConnection } from "./tap.js";
 export type * from "./types.js";

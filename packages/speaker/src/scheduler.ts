@@ -30,6 +30,7 @@ export class Scheduler {
   private cuts = 0;
   private catchingUp = false;
   private awake = false;
+  private holds = 0;
   private onSettled: (() => void)[] = [];
 
   /**
@@ -54,6 +55,15 @@ export class Scheduler {
     return new Promise((resolve: () => void): void => void this.onSettled.push(resolve));
   }
 
+  /** Lets all input wait, until the function that this gives is called once. */
+  holdInput(): () => void {
+    this.holds++;
+    return (): void => {
+      this.holds--;
+      this.wake();
+    };
+  }
+
   /** Handles a read now if this turn has time left. Otherwise the stream waits in line. */
   read(reader: Reader, octets: Uint8Array): void {
     this.release(reader);
@@ -61,7 +71,7 @@ export class Scheduler {
       octets.length <= SHORT_READ
         ? this.spentReading < 3 * SLICE
         : this.spentReading < SLICE && this.parked.size === 0;
-    if (hasTime && !this.catchingUp) this.consume(reader, octets);
+    if (hasTime && this.takesInput) this.consume(reader, octets);
     else this.park(reader, octets);
     this.wake();
   }
@@ -81,10 +91,28 @@ export class Scheduler {
     let end: number = this.clock.now() + SLICE;
     for (const item of items) {
       if (item !== undefined) yield item;
-      if (this.clock.now() < end) continue;
-      await new Promise<void>((resolve: () => void): void => this.clock.defer(resolve));
-      end = this.clock.now() + SLICE;
+      if (this.clock.now() >= end) end = await this.nextSlice();
     }
+  }
+
+  /** Runs a long task in slices, and gives its result. The task offers a pause with each `yield`. */
+  async complete<T>(task: Iterator<unknown, T>): Promise<T> {
+    let end: number = this.clock.now() + SLICE;
+    for (;;) {
+      const step: IteratorResult<unknown, T> = task.next();
+      if (step.done) return step.value;
+      if (this.clock.now() >= end) end = await this.nextSlice();
+    }
+  }
+
+  /** Lets the event loop have its turn, and gives the end of the slice that follows. */
+  private async nextSlice(): Promise<number> {
+    await new Promise<void>((resolve: () => void): void => this.clock.defer(resolve));
+    return this.clock.now() + SLICE;
+  }
+
+  private get takesInput(): boolean {
+    return !this.catchingUp && this.holds === 0;
   }
 
   private consume(reader: Reader, octets: Uint8Array): void {
@@ -114,7 +142,7 @@ export class Scheduler {
   private turn(): void {
     if (this.cutShort()) return;
     for (const reader of this.parked.keys()) {
-      if (this.spentReading >= SLICE || this.catchingUp) break;
+      if (this.spentReading >= SLICE || !this.takesInput) break;
       this.release(reader);
     }
     if (this.cutShort()) return;
@@ -123,10 +151,10 @@ export class Scheduler {
 
     // While input waits, output gets less: what it would send may be about to change, and UPDATEs
     // pack better the more has come in (RFC 4271, F.1).
-    const favoursInput: boolean = this.parked.size > 0 && !this.catchingUp;
+    const favoursInput: boolean = this.parked.size > 0 && this.takesInput;
     const more: boolean = this.work(favoursInput ? SLICE / 5 - this.overrun : SLICE);
     this.catchingUp = more && this.isSwamped();
-    if (more || this.parked.size > 0) this.wake();
+    if (more || (this.parked.size > 0 && this.takesInput)) this.wake();
     if (this.awake) return;
     this.spare = this.spare.slice(0, 1);
     for (const resolve of this.onSettled.splice(0)) resolve();

@@ -1,6 +1,6 @@
 // What a speaker reports. Each is plain data that survives JSON.
 
-import type { Family, MessageCounts, State } from "@polybgp/core";
+import type { Family, MessageCounts, Route, State } from "@polybgp/core";
 import type { BestChange, RouteCounts } from "@polybgp/rib";
 
 /** A state of the machine, in lower case. */
@@ -14,6 +14,8 @@ export interface PeerError {
   /** Of the NOTIFICATION, if there was one. */
   readonly code?: number;
   readonly subcode?: number;
+  /** What is likely to cure it, where that is known. */
+  readonly advice?: string;
 }
 
 /** One thing that happened while connecting to a peer. */
@@ -21,6 +23,20 @@ export interface HistoryEntry {
   /** Seconds ago. */
   readonly age: number;
   readonly message: string;
+  /** How often it has happened, if more than once. `age` is that of the last time. */
+  readonly count?: number;
+}
+
+/** How graceful restart stands with a peer that offers it too. */
+export interface RestartStatus {
+  /** The seconds for which the peer asks us to keep its routes. */
+  readonly restartTime: number;
+  /** The families whose routes it asks us to keep. */
+  readonly families: readonly string[];
+  /** The longest time for which it asks us to keep them after that (RFC 9494). */
+  readonly longLivedTime?: number;
+  /** Set while we keep stale routes of it. */
+  readonly phase?: "restarting" | "long-lived" | "resynchronizing";
 }
 
 /** A peer's times, in seconds. */
@@ -42,8 +58,26 @@ export interface PeerStatus extends RouteCounts {
   readonly port: number;
   readonly as: number;
   readonly state: PeerState;
-  /** False after `disablePeer`. */
+  /** False after `disablePeer`, or if it is configured so. */
   readonly enabled: boolean;
+  /** True after `drainPeer`. */
+  readonly drained?: boolean;
+  /** Why it is kept down although it is enabled, such as a link without carrier. */
+  readonly heldDown?: string;
+  readonly description?: string;
+  readonly group?: string;
+  /** True if its connections are signed with TCP MD5. */
+  readonly hasPassword?: boolean;
+  /** The AS that it knows us by, if that is not our own. */
+  readonly localAs?: number;
+  /** Our role and the one that the peer announced (RFC 9234). */
+  readonly role?: string;
+  readonly remoteRole?: string;
+  readonly gracefulRestart?: RestartStatus;
+  /** The families that have several paths for a prefix, in each direction (RFC 7911). */
+  readonly addPaths?: { readonly receive: readonly Family[]; readonly send: readonly Family[] };
+  /** True if IPv4 routes may have IPv6 next hops (RFC 8950). */
+  readonly extendedNextHop?: boolean;
   readonly internal: boolean;
   /** It came from one of `peerRanges`. */
   readonly dynamic: boolean;
@@ -64,7 +98,10 @@ export interface PeerStatus extends RouteCounts {
   /** How often an established connection has ended. */
   readonly flaps: number;
   readonly downgrades: number;
+  /** The last failure that told its cause. A later one that told none does not replace it. */
   readonly lastError?: PeerError & { readonly age: number };
+  /** The latest failure, if it is not `lastError`. */
+  readonly lastAttempt?: PeerError & { readonly age: number };
   /** The latest steps of connecting and negotiating, oldest first. */
   readonly history: readonly HistoryEntry[];
 }
@@ -92,6 +129,15 @@ export interface PeerEvent {
   readonly as: number;
 }
 
+/** One prefix that a peer announced or withdrew, before import policy. */
+export interface RouteUpdate extends PeerEvent {
+  readonly prefix: string;
+  /** RFC 7911. */
+  readonly pathId?: number;
+  /** Missing in a withdrawal. */
+  readonly route?: Route;
+}
+
 /** What each event's listeners are given. */
 export interface SpeakerEvents {
   "peer-up": PeerEvent & { readonly version: number; readonly edition: string };
@@ -101,6 +147,10 @@ export interface SpeakerEvents {
   "end-of-rib": PeerEvent & { readonly family: Family };
   /** The route in use for a prefix has changed. Listening costs an object for each. */
   route: BestChange;
+  /** A peer announced or withdrew a prefix. When a peer goes down, there is `peer-down` instead. */
+  update: RouteUpdate;
+  /** After a restart, the table is whole again. `unheard` names the peers that were too late. */
+  "restart-complete": { readonly unheard: readonly string[] };
   log: LogEntry;
 }
 
@@ -121,6 +171,47 @@ export interface ConfigurationChanges {
   readonly listen: Difference;
   /** The other options that changed, such as `tieBreak`. */
   readonly settings: readonly string[];
+}
+
+/** How many routes a change of configuration would add, take away and alter. */
+export interface RouteShift {
+  readonly gained: number;
+  readonly lost: number;
+  readonly changed: number;
+}
+
+/** What a new configuration would do to the routes of one established peer. */
+export interface PeerPreview {
+  readonly peer: string;
+  /** The routes that we accept from it. */
+  readonly import: RouteShift;
+  /** The routes that we send to it. */
+  readonly export: RouteShift;
+}
+
+/** What `Speaker.configure` would do. */
+export interface ConfigurationPreview extends ConfigurationChanges {
+  /** For each peer whose routes would change. */
+  readonly effects: readonly PeerPreview[];
+}
+
+/** How to start. */
+export interface StartOptions {
+  /**
+   * An earlier run stopped gracefully or crashed, so peers may be keeping its routes. Nothing is
+   * sent until they have all sent theirs, and then `restart-complete` follows (RFC 4724 §4.1).
+   */
+  readonly restarted?: boolean;
+  /** False tells peers to drop the routes that they kept, as forwarding was lost. Default: true. */
+  readonly forwarding?: boolean;
+}
+
+/** How to stop. */
+export interface StopOptions {
+  /** For the peers' operators (RFC 9003). */
+  readonly message?: string;
+  /** Peers that have agreed on graceful restart keep our routes for the next start. */
+  readonly graceful?: boolean;
 }
 
 /** What a probe learned of one version. */
