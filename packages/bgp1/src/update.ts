@@ -27,7 +27,7 @@ export const PATH_START: number = HEADER_LENGTH + 5;
 
 function readHop(reader: OctetReader): Hop {
   const { offset } = reader;
-  const code: number = reader.uint8("Direction", "link-type");
+  const code: number = reader.uint8("Direction", "as-path");
   const direction: Direction | undefined = DIRECTIONS[code - 1];
   if (!direction)
     throw new MessageError("bad-direction", `Direction ${code} is not defined`, { offset });

@@ -46,15 +46,17 @@ function widen(path: readonly number[], as4: Attribute | undefined): AsPath {
   return wide.flat().includes(0) ? path : mergeAs4Path(path, wide);
 }
 
-/** The optional transitive attributes. Of those that BGP-4 defines, only communities may pass. */
+/** The optional transitive attributes. Of those that BGP-4 defines, only communities and OTC pass. */
 function carried(attributes: Attributes): Attribute[] {
   return Object.values(attributes).flatMap((attribute: PlacedAttribute): Attribute[] => {
     const { code, flags, value } = attribute;
     if (ATTRIBUTES[code] || !(flags & TRANSITIVE)) return [];
     if (!isKnownAttribute(code)) return [{ code, flags: UNKNOWN_FLAGS, value }];
     const type: AttributeType | undefined = attributeType(code);
-    if (!type?.itemSize || type.flags !== (OPTIONAL | TRANSITIVE)) return [];
-    if (value.length > 0 && value.length % type.itemSize === 0) return [attribute];
+    if (type?.flags !== (OPTIONAL | TRANSITIVE) || code === AttributeCode.AGGREGATOR) return [];
+    const { length } = value;
+    if (type.itemSize ? length > 0 && length % type.itemSize === 0 : length === 4)
+      return [attribute];
     throw unusable(attribute, `${type.name} cannot have length ${value.length}`);
   });
 }

@@ -189,6 +189,7 @@ const RULES: readonly AttributeRule[] = [
     flaw: aggregatorFlaw,
   },
   communities("LARGE_COMMUNITY", 12),
+  { name: "OTC", flags: OPTIONAL_TRANSITIVE, handling: "withdraw", fits: exactly(4) },
 ];
 
 const BY_CODE: (AttributeRule | undefined)[] = Array(256).fill(undefined);

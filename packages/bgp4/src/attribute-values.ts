@@ -193,7 +193,7 @@ const CODECS: { readonly [C in keyof AttributeValues]: ValueCodec<AttributeValue
   32: list("Large Community", 12),
 };
 
-/** The codec of an attribute that has a rule. */
-export function codecOf(code: number): ValueCodec<unknown> {
+/** The codec of an attribute that has a readable value in messages. */
+export function codecOf(code: number): ValueCodec<unknown> | undefined {
   return CODECS[code as keyof AttributeValues];
 }

@@ -22,6 +22,7 @@ const RULES: AdvertisementRules = {
   thirdPartyNextHop: "any",
   alwaysNextHopSelf: false,
   reflection: true,
+  gracefulShutdown: true,
 };
 
 export const RFC_1654: Edition = {

@@ -66,7 +66,7 @@ export const ERRORS_4271: readonly ErrorCode[] = table(
   errorRow(2, 4, "Unsupported Optional Parameter", "unsupported-parameter"),
   errorRow(2, 5, "Authentication Failure (deprecated)"),
   errorRow(2, 7, "Unsupported Capability", "unsupported-capability"),
-  errorRow(2, 11, "Role Mismatch"),
+  errorRow(2, 11, "Role Mismatch", "role-mismatch"),
   errorRow(3, 7, "AS Routing Loop (deprecated)"),
   errorRow(5, 0, "Finite State Machine Error", "unexpected-event"),
   errorRow(5, 1, "Receive Unexpected Message in OpenSent State", "unexpected-in-open-sent"),
@@ -81,9 +81,9 @@ export const ERRORS_4271: readonly ErrorCode[] = table(
   errorRow(6, 6, "Other Configuration Change", "reconfigured"),
   errorRow(6, 7, "Connection Collision Resolution", "collision"),
   errorRow(6, 8, "Out of Resources", "out-of-resources"),
-  // These two carry the plain fault, so that a peer's use of them is read as a choice to close.
+  // It has the plain fault, so that one which wraps nothing is still read as a choice to close.
   errorRow(6, 9, "Hard Reset", "cease"),
-  errorRow(6, 10, "BFD Down", "cease"),
+  errorRow(6, 10, "BFD Down", "bfd-down"),
   errorRow(7, 0, "ROUTE-REFRESH Message Error"),
   errorRow(7, 1, "Invalid Message Length"),
   errorRow(8, 0, "Send Hold Timer Expired", "send-hold-timer-expired"),

@@ -26,7 +26,7 @@ import {
   repeated,
   ruleOf,
 } from "./attribute-rules.js";
-import { codecOf, type ValueFormat } from "./attribute-values.js";
+import { codecOf, type ValueCodec, type ValueFormat } from "./attribute-values.js";
 import { readAll } from "./lists.js";
 import type { Nlri, PathAttribute, UpdateMessage } from "./messages.js";
 import { familyAt, multiprotocolRoutes } from "./multiprotocol.js";
@@ -63,7 +63,8 @@ function readValue(
   const error: MessageError | undefined = attributeError(cursor, rule, format);
   if (error) throw error;
   const family: Family | undefined = isMultiprotocol(code) ? familyAt(cursor) : "ipv4";
-  if (!rule || !family) {
+  const codec: ValueCodec<unknown> | undefined = rule && codecOf(code);
+  if (!codec || !family) {
     return { flags, code, data: toHex(reader.octets("Attribute Value", length)) };
   }
   if (isMultiprotocol(code)) multiprotocolRoutes(cursor, layoutOf(family, format.addPath), false);
@@ -71,7 +72,7 @@ function readValue(
     "Attribute Value",
     length,
     "bad-attribute-length",
-    (): unknown => codecOf(code).read(reader, format, family),
+    (): unknown => codec.read(reader, format, family),
   );
   return { flags, code, value } as PathAttribute;
 }
@@ -94,7 +95,9 @@ function readAttribute(
     seen.add(code);
     return readValue(reader, cursor, rule, format);
   });
-  reader.describe("data" in attribute ? attribute.data : codecOf(code).words(attribute.value));
+  reader.describe(
+    "data" in attribute ? attribute.data : `${codecOf(code)?.words(attribute.value)}`,
+  );
   return attribute;
 }
 
@@ -141,9 +144,10 @@ function writeAttribute(out: OctetWriter, attribute: PathAttribute, format: Upda
   const { code } = attribute;
   checkRange("an attribute's code", code, 0xff);
   const rule: AttributeRule | undefined = ruleOf(code, format.extensions);
+  const codec: ValueCodec<unknown> | undefined = rule && codecOf(code);
   const value: OctetWriter = new OctetWriter();
   if ("data" in attribute) value.octets(fromHex(attribute.data));
-  else if (rule) codecOf(code).write(value, attribute.value, format);
+  else if (codec) codec.write(value, attribute.value, format);
   else throw new ValueError(`attribute ${code} needs its value in hex, as data`);
   const flags: number = attribute.flags ?? rule?.flags ?? OPTIONAL | TRANSITIVE;
   checkRange("an attribute's flags", flags, 0xff);

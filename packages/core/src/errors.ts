@@ -13,6 +13,7 @@ export const FAULTS = {
   "unsupported-parameter": "open",
   "unsupported-capability": "open",
   "malformed-open": "open",
+  "role-mismatch": "open",
   "malformed-attribute-list": "update",
   "unrecognized-attribute": "update",
   "missing-attribute": "update",
@@ -43,6 +44,7 @@ export const FAULTS = {
   reconfigured: "cease",
   collision: "cease",
   "out-of-resources": "cease",
+  "bfd-down": "cease",
 } as const;
 
 /** A fault by a name that is the same in every version. Each version gives it its own numbers. */
@@ -129,6 +131,11 @@ export function encodeChecked(
   version: number,
   write: () => Uint8Array,
 ): Uint8Array {
+  if (typeof message !== "object" || message === null || ArrayBuffer.isView(message)) {
+    throw new ValueError(
+      `a message must be an object such as { version: ${version}, type: "keepalive" }`,
+    );
+  }
   try {
     if (message.version === version) return write();
     throw new ValueError(`version is ${message.version}, not ${version}`);

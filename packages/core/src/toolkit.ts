@@ -1,9 +1,21 @@
 // The parts from which a version of BGP, or a route table, is built.
 
 export { encodeChecked, errorRow, FAULTS, faultsOf, listed } from "./errors.js";
+export { decodeFlowActions } from "./flows/actions.js";
+export { FLOW_MATCH_KEYS } from "./flows/components.js";
+export { decodeFlowMatch, encodeFlowMatch } from "./flows/match.js";
+export {
+  compareFlowRules,
+  FLOW_FAMILIES,
+  flowDestination,
+  splitFlowRules,
+  writeFlowRule,
+} from "./flows/rules.js";
 export * from "./machine/before-bgp4.js";
 export type * from "./machine/dialect.js";
+export * from "./machine/peer-as.js";
 export * from "./machine/session.js";
+export type { Machinery, Occasion } from "./machine/state-table.js";
 export * from "./machine/steps.js";
 export * from "./machine/thirteen-events.js";
 export { CONNECT_RETRY, HOLD_TIME, keepaliveTime } from "./machine/times.js";
@@ -18,15 +30,20 @@ export {
   parseIpv4,
 } from "./routes/address.js";
 export {
+  AS_CONFED_SEQUENCE,
+  AS_CONFED_SET,
   AS_SEQUENCE,
   AS_SET,
   AS_TRANS,
+  confedEnd,
   isAsPath,
   MAX_SEGMENT,
   mergeAs4Path,
   narrowAs,
   readAsPath,
+  readConfedPath,
   writeAsPath,
+  writeConfedPath,
 } from "./routes/as-path.js";
 export { AttributeCode, type AttributeType, attributeType } from "./routes/attribute-types.js";
 export { DIRECTIONS, ORIGINS } from "./routes/attributes.js";

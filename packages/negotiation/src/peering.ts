@@ -13,6 +13,7 @@ import { NegotiatingTransport } from "./opening.js";
 import { addCounts, Outbox } from "./outbox.js";
 import { isProtocolError, Schedule } from "./schedule.js";
 import type { Host, Transport } from "./transport.js";
+import { retuned } from "./tuning.js";
 import type {
   PeeringAction,
   PeeringEvent,
@@ -20,6 +21,7 @@ import type {
   PeeringStatus,
   TransportEndpoints,
   TransportId,
+  Tuning,
 } from "./types.js";
 import { Versions } from "./versions.js";
 
@@ -36,7 +38,7 @@ const PROGRESS: readonly State[] = [
 
 /** Everything between us and one peer, in every allowed version. It does no I/O and reads no clock. */
 export class Peering {
-  private readonly options: PeeringOptions;
+  private options: PeeringOptions;
   private readonly host: Host;
   private readonly outbox: Outbox = new Outbox();
   private readonly schedule: Schedule;
@@ -47,14 +49,13 @@ export class Peering {
   private lastClosure: Closure | undefined;
   private lastDial: TransportId = 0;
 
-  /** Throws a `ValueError` if no allowed version can say the options. */
+  /** Throws a `ValueError` if no allowed version supports the options. */
   constructor(options: PeeringOptions) {
-    const { protocols, automaticStart: _start, automaticStop: _stop, ...rest } = options;
     const { outbox } = this;
     this.options = options;
     this.host = {
-      options: rest,
-      versions: new Versions(protocols, rest),
+      options,
+      versions: new Versions(options?.protocols, options),
       outbox,
       sent: {},
       received: {},
@@ -122,6 +123,12 @@ export class Peering {
       case "reset":
         this.stop(event);
         break;
+      case "retune":
+        this.retune(event);
+        break;
+      case "end-idle-hold":
+        this.schedule.endIdleHold();
+        break;
       case "connected":
       case "accepted": {
         const { type, id, ...endpoints } = event;
@@ -137,6 +144,15 @@ export class Peering {
       default:
         this.transports.get(event.id)?.lose(event.type, event.cause);
     }
+  }
+
+  private retune(tuning: Tuning): void {
+    this.options = this.host.options = retuned(this.options, tuning);
+    const { keepaliveTime, collisionDetectEstablished } = tuning;
+    for (const transport of this.transports.values()) {
+      transport.run({ type: "retune", keepaliveTime, collisionDetectEstablished });
+    }
+    this.schedule.retune(this.options);
   }
 
   private fromTheTop(): Bidding {
@@ -220,12 +236,18 @@ export class Peering {
   }
 
   /** Ends every transport, with no thought of what follows. */
-  private closeAll({ reason = "cease", automatic, text, data }: Omit<Stop, "type">): void {
+  private closeAll({
+    reason = "cease",
+    automatic,
+    text,
+    data,
+    graceful,
+  }: Omit<Stop, "type">): void {
     const transports: Transport[] = [...this.transports.values()];
     this.transports.clear();
     for (const transport of transports) {
       transport.dismiss(
-        { type: "stop", reason, automatic, text, data },
+        { type: "stop", reason, automatic, text, data, graceful },
         { by: "local", reason: `stopped (${reason})`, fault: reason },
       );
     }

@@ -10,7 +10,7 @@ export function isProtocolError({ fault, notification }: Closure): boolean {
   return FAULTS[fault] !== "cease" && FAULTS[fault] !== "timer";
 }
 
-/** Stopped by hand; left Idle for want of an automatic start; held Idle after an error; or not Idle. */
+/** Stopped by hand; left Idle since it may not start by itself; held Idle after an error; or not Idle. */
 type Mode = "stopped" | "halted" | "held" | "active";
 
 const DIAL: string = "peer:connect-retry";
@@ -27,7 +27,9 @@ export class Schedule {
   private errors = 0;
   /** The version of an error whose idle hold waits for the other transports to fail too. */
   private owed: Protocol | undefined;
-  private readonly options: PeeringOptions;
+  /** The version of the error that is being sat out. */
+  private heldFor: Protocol | undefined;
+  private options: PeeringOptions;
   private readonly outbox: Outbox;
   private readonly dial: () => void;
 
@@ -52,6 +54,30 @@ export class Schedule {
   /** Starts by hand, unless stopped by hand. */
   restart(): void {
     if (this.mode !== "stopped") this.start(false);
+  }
+
+  /** Takes new options. A wait that is under way starts anew by them. */
+  retune(options: PeeringOptions): void {
+    const { options: before, outbox, mode } = this;
+    const differs = (key: keyof PeeringOptions): boolean => options[key] !== before[key];
+    this.options = options;
+    if (mode === "halted") {
+      this.start(true);
+    } else if (mode === "held" && this.heldFor) {
+      if (!differs("idleHold") && !differs("dampPeerOscillations") && !differs("automaticStart"))
+        return;
+      this.failures--;
+      this.errors = Math.max(this.errors - 1, 0);
+      this.afterError(this.heldFor);
+    } else if (this.connectRetry < (before.connectRetry || CONNECT_RETRY)) {
+      if (outbox.isRunning(PAUSE))
+        outbox.setTimer(PAUSE, this.jitter(this.connectRetry), this.dial);
+      if (outbox.isRunning(DIAL)) this.dialIn(this.jitter(this.backOff));
+    }
+  }
+
+  endIdleHold(): void {
+    if (this.mode === "held") this.start(false);
   }
 
   stop(): void {
@@ -92,14 +118,15 @@ export class Schedule {
 
   /** Dials again: soon at first, and in the end every ConnectRetry seconds. */
   afterFailedDial(): void {
-    const seconds: number = Math.min(FIRST_REDIAL * 2 ** this.failures++, this.connectRetry);
+    const seconds: number = this.backOff;
+    this.failures++;
     // The peer's own failing attempts must not put ours off for ever.
     if (!this.outbox.isRunning(DIAL)) this.dialIn(this.jitter(seconds));
   }
 
   /** Stays Idle for a time that doubles with each error. */
-  afterError({ stateTable }: Protocol): void {
-    const { idleHold = stateTable.idleHold, dampPeerOscillations = true } = this.options;
+  afterError(protocol: Protocol): void {
+    const { idleHold = protocol.stateTable.idleHold, dampPeerOscillations = true } = this.options;
     if (this.options.automaticStart === false) {
       this.enter("halted");
     } else if (idleHold === 0) {
@@ -110,6 +137,7 @@ export class Schedule {
       const seconds: number = Math.min(doubled, Math.max(idleHold, MAX_IDLE_HOLD));
       this.failures++;
       this.enter("held");
+      this.heldFor = protocol;
       this.outbox.note({
         kind: "idle-hold",
         seconds,
@@ -117,6 +145,10 @@ export class Schedule {
       });
       this.outbox.setTimer(IDLE_HOLD, seconds, (): void => this.activate());
     }
+  }
+
+  private get backOff(): number {
+    return Math.min(FIRST_REDIAL * 2 ** this.failures, this.connectRetry);
   }
 
   private get connectRetry(): number {

@@ -17,7 +17,7 @@ import type { Versions } from "./versions.js";
 
 /** What a transport needs of the peering that it belongs to. */
 export interface Host {
-  readonly options: ConnectionOptions;
+  options: ConnectionOptions;
   readonly versions: Versions;
   readonly outbox: Outbox;
   /** Messages that no live connection counts. */

@@ -8,6 +8,7 @@ import type {
   MessageCounts,
   Protocol,
   State,
+  Stop,
 } from "@polybgp/core";
 
 /** What a peering needs to know of both sides. All times are seconds. */
@@ -20,9 +21,24 @@ export interface PeeringOptions extends Omit<ConnectionOptions, "losesCollision"
   readonly automaticStop?: boolean;
 }
 
+/** The options that can change while a connection stays up. */
+export type Tuning = Pick<
+  PeeringOptions,
+  | "connectRetry"
+  | "idleHold"
+  | "automaticStart"
+  | "automaticStop"
+  | "dampPeerOscillations"
+  | "keepaliveTime"
+  | "delayOpen"
+  | "sendNotificationWithoutOpen"
+  | "collisionDetectEstablished"
+  | "trackTcpState"
+>;
+
 /**
  * Names one transport connection of one peering. The peering gives negative ids to those that it
- * dials; the owner gives each accepted one a positive id that it has not used before.
+ * opens; the owner gives each accepted one a positive id that it has not used before.
  */
 export type TransportId = number;
 
@@ -40,17 +56,16 @@ export type PeeringEvent =
    * `stop` closes every transport and stays Idle until `start`; an automatic one counts as an
    * error instead, and starts again after the idle hold. `reset` starts again at once.
    */
-  | {
+  | ({
       readonly type: "stop" | "reset";
-      readonly automatic?: boolean;
       /** Default: `shutdown` for a stop, and `reset` for a reset. */
       readonly reason?: CeaseReason;
-      /** For the peer's operator (RFC 9003), where the version and the reason allow it. */
-      readonly text?: string;
-      /** The Data of the Cease, where the version has subcodes for it. */
-      readonly data?: Uint8Array;
-    }
-  /** A transport is up: one that a `dial` asked for, or one that the peer dialled. */
+    } & Omit<Stop, "type" | "reason">)
+  /** Replaces all of these options, with no reset. One that is left out takes its default. */
+  | ({ readonly type: "retune" } & Tuning)
+  /** Starts at once if it is being held Idle after an error. */
+  | { readonly type: "end-idle-hold" }
+  /** A transport is up: one that a `dial` asked for, or one that the peer opened. */
   | ({ readonly type: "connected" | "accepted"; readonly id: TransportId } & TransportEndpoints)
   /** A transport is gone, and needs no `close`. */
   | {
@@ -72,7 +87,7 @@ export type PeeringEvent =
 
 /** The steps of a negotiation that are worth telling. */
 export type NoteKind =
-  /** An allowed version cannot say the options, and is not used. */
+  /** An allowed version does not support the options, and is not used. */
   | "left-out"
   /** We sent an OPEN. */
   | "bid"
@@ -88,7 +103,7 @@ export type NoteKind =
   | "downgrade"
   | "collision"
   | "no-common-version"
-  /** A transport that the peer dialled was closed unanswered. */
+  /** A transport that the peer opened was closed unanswered. */
   | "turned-away"
   /** A transport failed or closed before it was established; `closure` says why. */
   | "failure"
@@ -103,7 +118,7 @@ export interface Note {
   /** The transport that it concerns. */
   readonly id?: TransportId;
   readonly version?: number;
-  /** With `no-common-version`: the versions that each side bid or hinted at, highest first. */
+  /** With `no-common-version`: the versions that each side offered or hinted at, highest first. */
   readonly localBids?: readonly number[];
   readonly remoteBids?: readonly number[];
   readonly closure?: Closure;
@@ -112,10 +127,10 @@ export interface Note {
 
 /** What a peering asks of its owner, or tells it. */
 export type PeeringAction =
-  /** Dial the peer, and answer with `connected` or `connect-failed` under this id. */
+  /** Connect to the peer, and answer with `connected` or `connect-failed` under this id. */
   | { readonly type: "dial"; readonly id: TransportId }
   | { readonly type: "send"; readonly id: TransportId; readonly octets: Uint8Array }
-  /** Close the transport, or give up dialling, once what was sent is out. */
+  /** Close the transport, or give up connecting, once what was sent is out. */
   | { readonly type: "close"; readonly id: TransportId }
   /** Start the timer of this key anew. A key is not used again once its transport is gone. */
   | { readonly type: "set-timer"; readonly key: string; readonly seconds: number }
@@ -129,12 +144,22 @@ export type PeeringAction =
       readonly agreement: Agreement;
       readonly endpoints: TransportEndpoints;
     }
-  /** The established connection has ended, which withdraws all its routes. */
+  /** The established connection has ended, which withdraws all its routes unless it is `graceful`. */
   | { readonly type: "down"; readonly id: TransportId; readonly closure: Closure }
   | { readonly type: "note"; readonly note: Note }
   | Extract<
       ConnectionAction,
-      { readonly type: "routes" | "end-of-rib" | "refresh-requested" | "warning" }
+      {
+        readonly type:
+          | "routes"
+          | "end-of-rib"
+          | "refresh-requested"
+          | "flows"
+          | "flow-end-of-rib"
+          | "flow-refresh-requested"
+          | "refused"
+          | "warning";
+      }
     >;
 
 /** How a peering stands. */
@@ -145,7 +170,7 @@ export interface PeeringStatus {
   readonly version: number | undefined;
   /** Set while Established. */
   readonly agreement: Agreement | undefined;
-  /** The versions that are allowed and can say the options, highest first. */
+  /** The versions that are allowed and support the options, highest first. */
   readonly versions: readonly number[];
   /** Why the last connection or attempt ended, leaving out the steps of a negotiation. */
   readonly lastClosure: Closure | undefined;

@@ -2,7 +2,7 @@ import { type ConnectionOptions, type Protocol, ValueError } from "@polybgp/core
 import { BGP1 } from "./framing.js";
 import type { Note } from "./types.js";
 
-/** Why a version cannot say the options, if it cannot. */
+/** Why a version does not support the options, if it does not. */
 export function objectionTo(protocol: Protocol, options: ConnectionOptions): string | undefined {
   try {
     protocol.createConnection(options);
@@ -22,6 +22,9 @@ export class Versions {
 
   /** Throws a `ValueError` if there is none. */
   constructor(protocols: readonly Protocol[], options: ConnectionOptions) {
+    if (!Array.isArray(protocols)) {
+      throw new ValueError("protocols must be a list of versions, such as [bgp3, bgp4]");
+    }
     const sorted: Protocol[] = protocols.toSorted(
       (a: Protocol, b: Protocol): number => b.version - a.version,
     );

@@ -1,7 +1,9 @@
 import type { CeaseReason, Fault, Handling } from "../errors.js";
-import type { LinkType, UpdateWriter } from "../protocol.js";
+import type { FlowChange, FlowFamily } from "../flows/types.js";
 import type { Family } from "../routes/address.js";
 import type { RouteChange } from "../routes/route.js";
+import type { LinkType, UpdateWriter } from "../routes/writer.js";
+import type { AgreedExtensions, ExtensionOptions } from "./extensions.js";
 
 /** The states of every version. BGP-1 has no Connect. */
 export type State = "Idle" | "Connect" | "Active" | "OpenSent" | "OpenConfirm" | "Established";
@@ -28,9 +30,12 @@ export interface Endpoints {
 }
 
 /** What a connection needs to know of both sides. All times are seconds. */
-export interface ConnectionOptions {
+export interface ConnectionOptions extends ExtensionOptions {
+  /** Our AS as this peer knows it: to a peer outside a confederation, the identifier of that. */
   readonly localAs: number;
   readonly remoteAs: number;
+  /** Accept a peer of any AS but our own. `remoteAs` is then 0, and the agreement has the true one. */
+  readonly anyExternalAs?: boolean;
   /** Our BGP Identifier. */
   readonly routerId: string;
   /** Default: 90. */
@@ -41,7 +46,7 @@ export interface ConnectionOptions {
   readonly connectRetry?: number;
   /** The first wait after an error. Default: the version's own. */
   readonly idleHold?: number;
-  /** Never dial. */
+  /** Never connect; wait for the peer to. */
   readonly passive?: boolean;
   /** Follow the text to the letter, even where real peers do not. */
   readonly strict?: boolean;
@@ -52,6 +57,12 @@ export interface ConnectionOptions {
   /** False sends an OPEN without optional parameters. */
   readonly capabilities?: boolean;
   readonly authentication?: Authentication;
+  /** The peer is in our confederation, in any member AS (RFC 5065). This needs BGP-4. */
+  readonly inConfederation?: boolean;
+  /** We are the peer's route server (RFC 7947). This needs BGP-3 or later. */
+  readonly routeServerClient?: boolean;
+  /** False keeps communities, AS4_PATH and other later attributes from a BGP-2 or BGP-3 peer. */
+  readonly optionalAttributes?: boolean;
   /** RFC 4271 §8.1.1: DelayOpenTime. Default: 0, no delay. */
   readonly delayOpen?: number;
   /** RFC 4271 §8.1.1: DampPeerOscillations. Default: true. */
@@ -71,7 +82,7 @@ export interface ConnectionOptions {
 }
 
 /** What the two OPENs settled. */
-export interface Agreement {
+export interface Agreement extends AgreedExtensions {
   readonly version: number;
   readonly edition: string;
   readonly remoteAs: number;
@@ -90,6 +101,9 @@ export interface Agreement {
   /** Whether the peer can be asked for its routes again (RFC 2918). */
   readonly routeRefresh: boolean;
   readonly writer: UpdateWriter;
+  /** The two OPENs, whole. */
+  readonly localOpen?: Uint8Array;
+  readonly remoteOpen?: Uint8Array;
 }
 
 /** A NOTIFICATION that was sent or received. BGP-1's opcode stands as the code. */
@@ -103,6 +117,8 @@ export interface Notification {
   readonly fault?: Fault;
   /** A shutdown communication (RFC 9003). It is the peer's text: escape it before showing it. */
   readonly text?: string;
+  /** What a Hard Reset wraps (RFC 8538). `fault` and `text` are then those of this one. */
+  readonly inner?: Notification;
 }
 
 /** Why a connection ended. */
@@ -112,22 +128,44 @@ export interface Closure {
   readonly reason: string;
   readonly fault?: Fault;
   readonly notification?: Notification;
+  /** That NOTIFICATION, whole. */
+  readonly octets?: Uint8Array;
+  /** Graceful restart was agreed, and this end lets each side keep the other's routes. */
+  readonly graceful?: boolean;
+}
+
+/** The event that ends a connection by choice. */
+export interface Stop {
+  readonly type: "stop";
+  readonly automatic?: boolean;
+  /** Default: `shutdown`. */
+  readonly reason?: CeaseReason;
+  /** For the peer's operator (RFC 9003), where the version and the reason allow it. */
+  readonly text?: string;
+  /** The Data of the Cease, where the version has subcodes for it. */
+  readonly data?: Uint8Array;
+  /**
+   * Where graceful restart was agreed: true closes with no NOTIFICATION, so that the peer keeps our
+   * routes, and false makes sure that it does not. Default: by the reason (RFC 8538 §5.1).
+   */
+  readonly graceful?: boolean;
+}
+
+/** A peer has answered an UPDATE with an error and stayed connected, as only BGP-1 does. */
+export interface Refusal {
+  readonly type: "refused";
+  readonly family: Family;
+  /** As NLRI: the routes that it will not take. It holds none for these prefixes. */
+  readonly refused: Uint8Array;
+  /** As NLRI: the routes that it may have missed. Send them again, as they stand now. */
+  readonly resend: Uint8Array;
 }
 
 /** What can happen to a connection. */
 export type ConnectionEvent =
   | { readonly type: "start"; readonly automatic?: boolean }
-  | {
-      readonly type: "stop";
-      readonly automatic?: boolean;
-      /** Default: `shutdown`. */
-      readonly reason?: CeaseReason;
-      /** For the peer's operator (RFC 9003), where the version and the reason allow it. */
-      readonly text?: string;
-      /** The Data of the Cease, where the version has subcodes for it. */
-      readonly data?: Uint8Array;
-    }
-  /** A transport connection is up: one that we dialled, or one that the peer did. */
+  | Stop
+  /** A transport connection is up: one that we opened, or one that the peer did. */
   | ({ readonly type: "connected" | "accepted" } & Endpoints)
   /** A connection is being requested, from the right address or a wrong one (TrackTcpState). */
   | { readonly type: "requested" | "request-invalid" }
@@ -142,13 +180,18 @@ export type ConnectionEvent =
   /** Whole UPDATEs to send. Ignored unless Established, as `refresh` is. */
   | { readonly type: "send"; readonly octets: Uint8Array }
   /** Ask the peer for its routes again, if it can be asked. */
-  | { readonly type: "refresh" };
+  | { readonly type: "refresh" }
+  /** New values for the options that no OPEN depends on. */
+  | ({ readonly type: "retune" } & Pick<
+      ConnectionOptions,
+      "keepaliveTime" | "collisionDetectEstablished"
+    >);
 
 /** What a connection asks of its owner, or tells it. */
 export type ConnectionAction =
   | { readonly type: "dial" }
   | { readonly type: "send"; readonly octets: Uint8Array }
-  /** Close the transport connection, or give up dialling, once what was sent is out. */
+  /** Close the transport connection, or give up connecting, once what was sent is out. */
   | { readonly type: "close"; readonly closure: Closure }
   | { readonly type: "set-timer"; readonly timer: Timer; readonly seconds: number }
   | { readonly type: "clear-timer"; readonly timer: Timer }
@@ -157,6 +200,9 @@ export type ConnectionAction =
   | { readonly type: "established"; readonly agreement: Agreement }
   | { readonly type: "routes"; readonly changes: readonly RouteChange[] }
   | { readonly type: "end-of-rib" | "refresh-requested"; readonly family: Family }
+  | { readonly type: "flows"; readonly changes: readonly FlowChange[] }
+  | { readonly type: "flow-end-of-rib" | "flow-refresh-requested"; readonly family: FlowFamily }
+  | Refusal
   /** A fault, ours to report or the peer's, that leaves the connection up. */
   | {
       readonly type: "warning";

@@ -1,8 +1,11 @@
-import type { ErrorCode, Fault, MessageError } from "../errors.js";
+import type { Fault, MessageError } from "../errors.js";
+import type { FlowChange, FlowFamily } from "../flows/types.js";
 import type { Family } from "../routes/address.js";
 import type { RouteChange } from "../routes/route.js";
-import type { Agreement, ConnectionOptions, Endpoints, Notification } from "./connection.js";
-import type { StateTable } from "./state-table.js";
+import type { Agreement, Notification } from "./connection.js";
+
+/** What the octets of a NOTIFICATION give. */
+export type NotificationFields = Pick<Notification, "code" | "subcode" | "data" | "text">;
 
 /** A message that passed its checks, reduced to what the state machine needs. */
 export type Received =
@@ -14,12 +17,14 @@ export type Received =
       /** Faults that were handled without ending the connection. */
       readonly errors?: readonly MessageError[];
       readonly endOfRib?: Family;
+      readonly flows?: readonly FlowChange[];
+      readonly flowEndOfRib?: FlowFamily;
     }
   /** Without a family, it asked for one that was not agreed. */
-  | { readonly type: "route-refresh"; readonly family?: Family }
+  | { readonly type: "route-refresh"; readonly family?: Family; readonly flowFamily?: FlowFamily }
   | {
       readonly type: "notification";
-      readonly notification: Pick<Notification, "code" | "subcode" | "data" | "text">;
+      readonly notification: NotificationFields;
     };
 
 /** A NOTIFICATION that is about to be sent. */
@@ -27,6 +32,8 @@ export interface Complaint {
   readonly fault: Fault;
   readonly data?: Uint8Array;
   readonly text?: string;
+  /** Send it within a Hard Reset (RFC 8538 §3.1). */
+  readonly hard?: boolean;
 }
 
 /** One version's messages on one transport connection. It remembers what the OPENs settled. */
@@ -43,14 +50,9 @@ export interface Dialect {
   openConfirm?(): Uint8Array;
   keepalive(): Uint8Array;
   notification(complaint: Complaint): Uint8Array | undefined;
-  routeRefresh?(family: Family): Uint8Array;
-  /** Gives outgoing messages their authenticated Markers. */
+  routeRefresh?(family: Family | FlowFamily): Uint8Array;
+  /** The NOTIFICATION that a Hard Reset wraps, if this is one (RFC 8538 §3.1). */
+  unwrap?(notification: NotificationFields): NotificationFields | undefined;
+  /** Gives outgoing messages their last form, such as their authenticated Markers. */
   seal?(messages: Uint8Array): Uint8Array;
-}
-
-/** All that a `Session` needs of a version. */
-export interface Machinery {
-  readonly stateTable: StateTable;
-  readonly errors: readonly ErrorCode[];
-  dialect(options: ConnectionOptions, endpoints: Endpoints): Dialect;
 }

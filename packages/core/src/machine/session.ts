@@ -1,56 +1,52 @@
-import { type ErrorCode, errorCodeOf, errorName, FAULTS, MessageError } from "../errors.js";
+import { FAULTS, type Fault, MessageError } from "../errors.js";
 import type { RouteChange } from "../routes/route.js";
-import { NO_OCTETS } from "../wire/octets.js";
+import {
+  announcedClosure,
+  isGraceful,
+  isHard,
+  receivedNotification,
+  unannouncedClosure,
+} from "./closure.js";
 import type {
   Agreement,
   Closure,
-  Connection,
   ConnectionAction,
   ConnectionEvent,
   ConnectionOptions,
   Endpoints,
   Notification,
   State,
+  Stop,
   Timer,
 } from "./connection.js";
-import type { Complaint, Dialect, Machinery, Received } from "./dialect.js";
+import type { Complaint, Dialect, Received } from "./dialect.js";
 import { Framer } from "./framer.js";
 import {
   type EventDefinition,
+  type Machinery,
+  type Occasion,
+  type Session as RunningTable,
   type Stimulus,
   type Transition,
   transitionsOf,
 } from "./state-table.js";
+import { retunedKeepaliveTime } from "./times.js";
 
-/** The event being handled, for its steps to act on. */
-export interface Occasion {
-  readonly stimulus: Stimulus;
-  readonly received?: Received;
-  /** The octets of the message that was received, or that was at fault. */
-  readonly message?: Uint8Array;
-  /** What a NOTIFICATION about it would say. */
-  readonly complaint?: Complaint;
-  /** In words. */
-  readonly cause?: string;
-}
-
-const TRANSPORT: readonly Stimulus[] = ["connect-failed", "closed", "transport-error"];
-
-/** Runs a state table: the one implementation of `Connection`, and what a table's steps act on. */
-export class Session implements Connection {
+class TableRunner implements Session {
   state: State = "Idle";
   agreement: Agreement | undefined;
   connectRetryCounter = 0;
   readonly received: Record<string, number> = {};
   readonly sent: Record<string, number> = {};
-  readonly options: ConnectionOptions;
+  options: ConnectionOptions;
   readonly machinery: Machinery;
   occasion: Occasion = { stimulus: "start" };
-  /** Set while a transport connection is up. */
   dialect: Dialect | undefined;
 
   private framer: Framer | undefined;
   private closure: Closure | undefined;
+  /** A graceful stop is under way, which a NOTIFICATION would spoil (RFC 4724 §4). */
+  private silent = false;
   private readonly actions: ConnectionAction[] = [];
   private readonly running: Set<Timer> = new Set();
   /** Only the last word on each timer is passed on: a read may hold a thousand UPDATEs. */
@@ -91,44 +87,30 @@ export class Session implements Connection {
     this.emit({ type: "send", octets: this.dialect.seal?.(octets) ?? octets });
   }
 
-  /** Sends the NOTIFICATION for a fault, if the version has one, and notes it for `close`. */
   notify(complaint: Complaint): void {
-    const { fault, data = NO_OCTETS, text } = complaint;
-    const row: ErrorCode | undefined = errorCodeOf(this.machinery.errors, fault);
-    const octets: Uint8Array | undefined = this.dialect?.notification(complaint);
+    const octets: Uint8Array | undefined = this.silent
+      ? undefined
+      : this.dialect?.notification(complaint);
     this.send("notification", octets);
-    const reason: string = [row?.name ?? fault, this.occasion.cause ?? []].flat().join(": ");
-    const notification: Notification | undefined = row &&
-      octets && { code: row.code, subcode: row.subcode, name: row.name, data, fault, text };
-    this.closure = { by: "local", reason, fault, notification };
+    this.closure = announcedClosure(this, complaint, octets);
   }
 
-  /** The NOTIFICATION being handled, with its name. */
   get notification(): Notification | undefined {
     const { received } = this.occasion;
     if (received?.type !== "notification") return undefined;
-    const { errors } = this.machinery;
-    const { code, subcode, data } = received.notification;
-    const find = (wanted: number): ErrorCode | undefined =>
-      errors.find((row: ErrorCode): boolean => row.code === code && row.subcode === wanted);
-    return {
-      ...received.notification,
-      data: new Uint8Array(data),
-      name: errorName(errors, code, subcode),
-      fault: (find(subcode) ?? find(0))?.faults[0],
-    };
+    return receivedNotification(this.machinery.errors, this.dialect, received.notification);
   }
 
-  /** Drops the transport connection, and the timers that belong to it. */
   close(): void {
-    this.emit({ type: "close", closure: this.closure ?? this.unannouncedClosure() });
+    const closure: Closure = this.closure ?? unannouncedClosure(this);
+    const graceful: boolean = isGraceful(this, closure);
+    this.emit({ type: "close", closure: graceful ? { ...closure, graceful } : closure });
     this.dialect = undefined;
     this.framer = undefined;
     this.agreement = undefined;
     for (const timer of ["hold", "keepalive", "delay-open"] as const) this.clearTimer(timer);
   }
 
-  /** Starts a timer anew. A time of 0 stops it. */
   setTimer(timer: Timer, seconds: number): void {
     if (seconds > 0) {
       this.running.add(timer);
@@ -146,7 +128,6 @@ export class Session implements Connection {
     return this.running.has(timer);
   }
 
-  /** A time less up to a quarter (RFC 4271 §10). */
   jitter(seconds: number): number {
     return seconds * (1 - (this.options.random ?? Math.random)() / 4);
   }
@@ -167,18 +148,18 @@ export class Session implements Connection {
         break;
       case "refresh":
         if (this.state !== "Established" || !this.agreement?.routeRefresh) break;
-        for (const family of this.agreement.families) {
+        for (const family of [...this.agreement.families, ...(this.agreement.flowFamilies ?? [])]) {
           this.send("route-refresh", this.dialect?.routeRefresh?.(family));
         }
+        break;
+      case "retune":
+        this.retune(event);
         break;
       case "start":
         this.raise({ stimulus: event.automatic ? "automatic-start" : "start" });
         break;
       case "stop":
-        this.raise({
-          stimulus: event.automatic ? "automatic-stop" : "stop",
-          complaint: { fault: event.reason ?? "shutdown", data: event.data, text: event.text },
-        });
+        this.stop(event);
         break;
       case "connected":
       case "accepted":
@@ -198,6 +179,26 @@ export class Session implements Connection {
       default:
         this.raise({ stimulus: event.type, cause: "cause" in event ? event.cause : undefined });
     }
+  }
+
+  private stop({ automatic, reason, data, text, graceful }: Stop): void {
+    const fault: Fault = reason ?? "shutdown";
+    this.silent = graceful === true && this.agreement?.gracefulRestart !== undefined;
+    this.raise({
+      stimulus: automatic ? "automatic-stop" : "stop",
+      complaint: { fault, data, text, hard: isHard(this.agreement, fault, graceful) },
+    });
+    this.silent = false;
+  }
+
+  private retune({ keepaliveTime, collisionDetectEstablished }: Partial<ConnectionOptions>): void {
+    this.options = { ...this.options, keepaliveTime, collisionDetectEstablished };
+    if (!this.agreement) return;
+    const seconds: number = retunedKeepaliveTime(this.options, this.agreement);
+    if (seconds === this.agreement.keepaliveTime) return;
+    this.agreement = { ...this.agreement, keepaliveTime: seconds };
+    // At once, since the old interval may be nearly over and the new one would add to it.
+    if (this.state === "Established") this.raise({ stimulus: "keepalive-expired" });
   }
 
   private attach(endpoints: Endpoints): void {
@@ -289,31 +290,16 @@ export class Session implements Connection {
     }
   }
 
-  private unannouncedClosure(): Closure {
-    const { stimulus, cause, complaint } = this.occasion;
-    const { notification } = this;
-    if (notification) {
-      return { by: "remote", reason: notification.name, fault: notification.fault, notification };
-    }
-    if (TRANSPORT.includes(stimulus)) {
-      return { by: "transport", reason: cause ?? "the connection was closed" };
-    }
-    if (stimulus === "hold-expired") {
-      return { by: "local", reason: "Hold Timer Expired", fault: "hold-timer-expired" };
-    }
-    if (stimulus === "connect-retry-expired") {
-      return { by: "transport", reason: "the connection timed out" };
-    }
-    return {
-      by: "local",
-      reason: cause ?? complaint?.fault ?? `${stimulus} was not expected in ${this.state}`,
-      fault: complaint?.fault ?? "unexpected-event",
-    };
-  }
-
   private flushChanges(): void {
     if (this.changes.length === 0) return;
     // A copy: our own list has grown old, and as garbage would hold the changes until a full collection.
     this.actions.push({ type: "routes", changes: this.changes.splice(0) });
   }
 }
+
+/** What a state table's steps act on. */
+export type Session = RunningTable;
+
+/** Runs a state table: the one implementation of `Connection`. */
+export const Session: new (machinery: Machinery, options: ConnectionOptions) => Session =
+  TableRunner;

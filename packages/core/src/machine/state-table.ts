@@ -1,5 +1,16 @@
-import type { State, Timer } from "./connection.js";
-import type { Session } from "./session.js";
+import type { ErrorCode } from "../errors.js";
+import type { RouteChange } from "../routes/route.js";
+import type {
+  Agreement,
+  Connection,
+  ConnectionAction,
+  ConnectionOptions,
+  Endpoints,
+  Notification,
+  State,
+  Timer,
+} from "./connection.js";
+import type { Complaint, Dialect, Received } from "./dialect.js";
 
 /** What happened, in terms common to all versions. A table says which of its events that is. */
 export type Stimulus =
@@ -26,6 +37,49 @@ export type Stimulus =
   | "header-error"
   | "open-error"
   | "update-error";
+
+/** The event being handled, for its steps to act on. */
+export interface Occasion {
+  readonly stimulus: Stimulus;
+  readonly received?: Received;
+  /** The octets of the message that was received, or that was at fault. */
+  readonly message?: Uint8Array;
+  /** What a NOTIFICATION about it would say. */
+  readonly complaint?: Complaint;
+  /** In words. */
+  readonly cause?: string;
+}
+
+/** A connection as the steps of its table see it. */
+export interface Session extends Connection {
+  state: State;
+  agreement: Agreement | undefined;
+  connectRetryCounter: number;
+  readonly received: Record<string, number>;
+  readonly sent: Record<string, number>;
+  readonly options: ConnectionOptions;
+  readonly machinery: Machinery;
+  occasion: Occasion;
+  /** Set while a transport connection is up. */
+  dialect: Dialect | undefined;
+  /** The NOTIFICATION being handled, with its name. */
+  readonly notification: Notification | undefined;
+
+  emit(action: ConnectionAction): void;
+  emitChanges(changes: readonly RouteChange[]): void;
+  send(type: string, octets: Uint8Array | undefined, count?: number): void;
+  /** Sends the NOTIFICATION for a fault, if the version has one, and notes it for `close`. */
+  notify(complaint: Complaint): void;
+  /** Drops the transport connection, and the timers that belong to it. */
+  close(): void;
+  /** Starts a timer anew. A time of 0 stops it. */
+  setTimer(timer: Timer, seconds: number): void;
+  clearTimer(timer: Timer): void;
+  isRunning(timer: Timer): boolean;
+  /** A time less up to a quarter (RFC 4271 §10). */
+  jitter(seconds: number): number;
+  restartKeepaliveTimer(): void;
+}
 
 /** One action of a transition, with the words that a diagram gives it. */
 export interface Step {
@@ -68,6 +122,13 @@ export interface StateTable {
   readonly states: Readonly<Partial<Record<State, StateRow>>>;
   /** The seconds to stay Idle after a first error, unless configured. */
   readonly idleHold: number;
+}
+
+/** All that a `Session` needs of a version. */
+export interface Machinery {
+  readonly stateTable: StateTable;
+  readonly errors: readonly ErrorCode[];
+  dialect(options: ConnectionOptions, endpoints: Endpoints): Dialect;
 }
 
 /** The alternatives in one cell of a table. */

@@ -1,8 +1,7 @@
 // The actions and conditions that the state tables of several versions use.
 
 import type { Fault, MessageError } from "../errors.js";
-import type { Session } from "./session.js";
-import type { Condition, Step } from "./state-table.js";
+import type { Condition, Session, Step } from "./state-table.js";
 import { CONNECT_RETRY, LARGE_HOLD_TIME } from "./times.js";
 
 /** A step of a state table. */
@@ -15,7 +14,7 @@ export function condition(name: string, holds: (session: Session) => boolean): C
   return { name, holds };
 }
 
-/** Holds for a peer that we never dial. */
+/** Holds for a peer that we never connect to. */
 export const passive: Condition = condition(
   "passive",
   ({ options }: Session): boolean => options.passive ?? false,
@@ -74,8 +73,10 @@ export const sendKeepalive: Step = step("send KEEPALIVE", (session: Session): vo
 
 /** Adopts what the peer's OPEN settled. */
 export const processOpen: Step = step("process OPEN", (session: Session): void => {
-  const { received } = session.occasion;
-  if (received?.type === "open") session.agreement = received.agreement;
+  const { received, message } = session.occasion;
+  if (received?.type !== "open") return;
+  const localOpen: Uint8Array | undefined = session.dialect?.open();
+  session.agreement = { ...received.agreement, localOpen, remoteOpen: message?.slice() };
 });
 
 function warn(session: Session, { message: reason, fault, handling }: MessageError): void {
@@ -89,8 +90,13 @@ export const processUpdate: Step = step("process UPDATE", (session: Session): vo
     if (received.errors) for (const error of received.errors) warn(session, error);
     session.emitChanges(received.changes);
     if (received.endOfRib) session.emit({ type: "end-of-rib", family: received.endOfRib });
-  } else if (received?.type === "route-refresh" && received.family) {
-    session.emit({ type: "refresh-requested", family: received.family });
+    if (received.flows) session.emit({ type: "flows", changes: received.flows });
+    if (received.flowEndOfRib)
+      session.emit({ type: "flow-end-of-rib", family: received.flowEndOfRib });
+  } else if (received?.type === "route-refresh") {
+    const { family, flowFamily } = received;
+    if (family) session.emit({ type: "refresh-requested", family });
+    if (flowFamily) session.emit({ type: "flow-refresh-requested", family: flowFamily });
   }
 });
 

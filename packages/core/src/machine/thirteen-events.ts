@@ -1,8 +1,7 @@
 // The machine of RFC 1163 §8, which RFC 1267, 1654 and 1771 keep: six states and thirteen events.
 // Where the appendices differ from the prose, this follows the prose.
 
-import type { Session } from "./session.js";
-import type { Condition, EventDefinition, StateTable, Transition } from "./state-table.js";
+import type { Condition, EventDefinition, Session, StateTable, Transition } from "./state-table.js";
 import {
   clearConnectRetryTimer,
   close,

@@ -29,3 +29,9 @@ export function unnegotiatedTimes(
     keepaliveTime: keepaliveTime(options, smaller),
   };
 }
+
+/** The time between KEEPALIVEs under new options. It stays 0 where both sides do without them. */
+export function retunedKeepaliveTime(options: ConnectionOptions, agreement: Agreement): number {
+  if (agreement.holdTime === 0 && agreement.keepaliveTime === 0) return 0;
+  return unnegotiatedTimes(options, agreement.remoteHoldTime).keepaliveTime;
+}

@@ -12,14 +12,41 @@ export const AS_SET: number = 1;
 /** See `AS_SET`. */
 export const AS_SEQUENCE: number = 2;
 
+/** The member ASes that a route has crossed within a confederation (RFC 5065 §3). */
+export const AS_CONFED_SEQUENCE = 3;
+/** See `AS_CONFED_SEQUENCE`. */
+export const AS_CONFED_SET = 4;
+
 /** The most ASes that one segment can count. */
 export const MAX_SEGMENT: number = 255;
 
-/** Reads well-formed path segments whose AS numbers take `width` octets. */
+/** Where the confederation segments that begin a well-formed path end. Without any, `start`. */
+export function confedEnd(
+  octets: Uint8Array,
+  start: number,
+  end: number,
+  width: 2 | 4 = 4,
+): number {
+  let at: number = start;
+  while (at < end && octets[at] >= AS_CONFED_SEQUENCE) at += 2 + octets[at + 1] * width;
+  return at;
+}
+
+/** Reads well-formed path segments, past those of a confederation. An AS takes `width` octets. */
 export function readAsPath(value: Uint8Array, width: 2 | 4 = 4): AsPath {
+  return readSegments(value, confedEnd(value, 0, value.length, width), value.length, width);
+}
+
+/** Reads the confederation segments that begin a well-formed path. */
+export function readConfedPath(value: Uint8Array, width: 2 | 4 = 4): AsPath {
+  return readSegments(value, 0, confedEnd(value, 0, value.length, width), width);
+}
+
+function readSegments(value: Uint8Array, start: number, limit: number, width: 2 | 4): AsPath {
   const path: (number | number[])[] = [];
-  for (let at = 0; at < value.length; ) {
-    const set: number[] | undefined = value[at] === AS_SET ? [] : undefined;
+  for (let at: number = start; at < limit; ) {
+    const set: number[] | undefined =
+      value[at] === AS_SET || value[at] === AS_CONFED_SET ? [] : undefined;
     const end: number = at + 2 + value[at + 1] * width;
     for (at += 2; at < end; at += width) {
       (set ?? path).push(width === 4 ? uint32At(value, at) : uint16At(value, at));
@@ -31,6 +58,21 @@ export function readAsPath(value: Uint8Array, width: 2 | 4 = 4): AsPath {
 
 /** Appends path segments. In two octets, a four-octet AS is written as AS_TRANS. */
 export function writeAsPath(out: OctetWriter, path: AsPath, width: 2 | 4 = 4): void {
+  writeSegments(out, path, width, AS_SEQUENCE, AS_SET);
+}
+
+/** Appends confederation segments, with four-octet AS numbers. */
+export function writeConfedPath(out: OctetWriter, path: AsPath): void {
+  writeSegments(out, path, 4, AS_CONFED_SEQUENCE, AS_CONFED_SET);
+}
+
+function writeSegments(
+  out: OctetWriter,
+  path: AsPath,
+  width: 2 | 4,
+  sequence: number,
+  set: number,
+): void {
   let countAt = 0;
   let count: number = MAX_SEGMENT;
   const append = (type: number, as: number): void => {
@@ -46,10 +88,10 @@ export function writeAsPath(out: OctetWriter, path: AsPath, width: 2 | 4 = 4): v
   };
   for (const hop of path) {
     if (typeof hop === "number") {
-      append(AS_SEQUENCE, hop);
+      append(sequence, hop);
     } else {
       count = MAX_SEGMENT;
-      for (const as of hop) append(AS_SET, as);
+      for (const as of hop) append(set, as);
       count = MAX_SEGMENT;
     }
   }
@@ -71,9 +113,21 @@ export function mergeAs4Path(path: AsPath, as4Path: AsPath): AsPath {
   return [...path.slice(0, path.length - as4Path.length), ...as4Path];
 }
 
-/** A path as routers print it: `701 3356 {64500,64501}`. */
-export function formatAsPath(path: AsPath): string {
-  let text = "";
+function formatConfedPath(path: AsPath): string {
+  return path
+    .map((hop: AsPath[number]): string =>
+      typeof hop === "number" ? `(${hop})` : `[${hop.join(",")}]`,
+    )
+    .join(" ")
+    .replaceAll(") (", " ");
+}
+
+/** A path as routers print it: `701 3356 {64500,64501}`, or `(65001 65002) 701`. */
+export function formatAsPath(path: AsPath, confedPath: AsPath | undefined): string;
+/** A path without confederation segments. This form can be passed to `map`. */
+export function formatAsPath(path: AsPath): string;
+export function formatAsPath(path: AsPath, confedPath?: AsPath): string {
+  let text: string = Array.isArray(confedPath) ? formatConfedPath(confedPath) : "";
   for (const hop of path) {
     if (text !== "") text += " ";
     text += typeof hop === "number" ? hop : `{${hop.join(",")}}`;
@@ -81,7 +135,7 @@ export function formatAsPath(path: AsPath): string {
   return text;
 }
 
-/** An AS number as two octets can say it. */
+/** An AS number as two octets can hold it. */
 export function narrowAs(as: number): number {
   return as > 0xffff ? AS_TRANS : as;
 }

@@ -3,7 +3,13 @@ import { OPTIONAL, TRANSITIVE } from "../wire/attribute-list.js";
 import type { OctetWriter } from "../wire/octet-writer.js";
 import { chunks, uint16At, uint32At } from "../wire/octets.js";
 import { formatAddress, formatIpv4, parseAddress, parseIpv4 } from "./address.js";
-import { readAsPath, writeAsPath } from "./as-path.js";
+import {
+  AS_CONFED_SEQUENCE,
+  readAsPath,
+  readConfedPath,
+  writeAsPath,
+  writeConfedPath,
+} from "./as-path.js";
 import { DIRECTIONS, type Hop, ORIGINS, type PathAttributes } from "./attributes.js";
 import { formatCommunity, parseCommunity } from "./communities.js";
 
@@ -27,6 +33,7 @@ export const AttributeCode = {
   AS4_PATH: 17,
   AS4_AGGREGATOR: 18,
   LARGE_COMMUNITY: 32,
+  OTC: 35,
 } as const;
 
 /** One attribute of the canonical form, and how it reads. */
@@ -127,8 +134,14 @@ export const ATTRIBUTE_TYPES: readonly AttributeType[] = [
     "AS_PATH",
     TRANSITIVE,
     "asPath",
-    (value: Uint8Array): Part => ({ asPath: readAsPath(value) }),
-    (out: OctetWriter, path: PathAttributes["asPath"]): void => writeAsPath(out, path),
+    (value: Uint8Array): Part => ({
+      asPath: readAsPath(value),
+      ...(value[0] >= AS_CONFED_SEQUENCE && { confedPath: readConfedPath(value) }),
+    }),
+    (out: OctetWriter, path: PathAttributes["asPath"], { confedPath }: Part): void => {
+      if (confedPath) writeConfedPath(out, confedPath);
+      writeAsPath(out, path);
+    },
   ),
   attribute(
     "NEXT_HOP",
@@ -190,6 +203,13 @@ export const ATTRIBUTE_TYPES: readonly AttributeType[] = [
   list("CLUSTER_LIST", OPTIONAL, "clusterList", 4, formatAddress, parseAddress),
   list("EXTENDED_COMMUNITIES", OPTIONAL | TRANSITIVE, "extendedCommunities", 8),
   list("LARGE_COMMUNITY", OPTIONAL | TRANSITIVE, "largeCommunities", 12),
+  attribute(
+    "OTC",
+    OPTIONAL | TRANSITIVE,
+    "otc",
+    (value: Uint8Array): Part => ({ otc: uint32At(value, 0) }),
+    (out: OctetWriter, as: number): unknown => out.checked32("otc", as),
+  ),
 ];
 
 const BY_CODE: readonly (AttributeType | undefined)[] = Array.from(

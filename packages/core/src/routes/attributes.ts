@@ -30,7 +30,9 @@ export interface UnknownAttribute {
 export interface PathAttributes {
   readonly origin: Origin;
   readonly asPath: AsPath;
-  /** All zeros in a route of our own that has no other next hop. */
+  /** The member ASes of our confederation that stand before `asPath` (RFC 5065). */
+  readonly confedPath?: AsPath;
+  /** All zeros in a route of our own that has no other. It may be IPv6 in an IPv4 route (RFC 8950). */
   readonly nextHop: string;
   /** RFC 2545. */
   readonly linkLocalNextHop?: string;
@@ -43,6 +45,8 @@ export interface PathAttributes {
   readonly clusterList?: readonly string[];
   readonly extendedCommunities?: readonly string[];
   readonly largeCommunities?: readonly string[];
+  /** Only to Customer (RFC 9234): the AS past which the route may go to customers alone. */
+  readonly otc?: number;
   readonly unknown?: readonly UnknownAttribute[];
   /** The hops that were learned over BGP-1. */
   readonly directions?: readonly Hop[];

@@ -1,7 +1,8 @@
 // The canonical form of an attribute set is a BGP-4 attribute list in which
 //  - codes ascend, each stands once, every value is valid, and ORIGIN, AS_PATH and NEXT_HOP exist;
 //  - AS numbers take four octets, and codes 14, 15, 17 and 18 do not occur;
-//  - NEXT_HOP holds 4 octets, or an IPv6 next hop of 16 or 32;
+//  - NEXT_HOP holds 4 octets, or an IPv6 next hop of 16 or 32, in a route of either family;
+//  - confederation segments stand only at the start of AS_PATH;
 //  - code 0 is BGP1_PATH, so a peer's attribute of that reserved code is dropped;
 //  - unknown attributes are optional and transitive, with the Partial bit set;
 //  - Extended Length is set only where it is needed, and the unused flag bits are zero.
@@ -59,7 +60,10 @@ export function encodeAttributes(attributes: PathAttributes): Uint8Array {
   }
   for (const { code, value } of attributes.unknown ?? []) {
     checkRange("an attribute code", code, 0xff);
-    if (isKnownAttribute(code)) throw new ValueError(`attribute ${code} is not an unknown one`);
+    // OTC is taken in this form too, as programs that predate `otc` give it.
+    const isOtc: boolean = code === AttributeCode.OTC && value.length === 8;
+    if (isKnownAttribute(code) && !isOtc)
+      throw new ValueError(`attribute ${code} is not an unknown one`);
     list.set(code, { code, flags: UNKNOWN_FLAGS, value: fromHex(value) });
   }
   writeAttributeList(out, [...list.values()]);

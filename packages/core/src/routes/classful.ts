@@ -1,10 +1,11 @@
 import { MessageError } from "../errors.js";
-import type { WithheldReason } from "../protocol.js";
-import type { FieldRole, OctetReader } from "../wire/octet-reader.js";
+import type { FieldRole } from "../wire/message.js";
+import type { OctetReader } from "../wire/octet-reader.js";
 import { OctetWriter } from "../wire/octet-writer.js";
 import { uint32At } from "../wire/octets.js";
 import { type Family, formatIpv4, parseIpv4 } from "./address.js";
 import { nlriSize, nlriWord, writeIpv4Nlri } from "./nlri.js";
+import type { WithheldReason } from "./writer.js";
 
 /** The mask length of an address's class, or nothing for classes D and E. */
 export function classLength(address: number): number | undefined {
@@ -22,7 +23,7 @@ function networkLength(network: number): number | undefined {
   return length !== undefined && network << length === 0 ? length : undefined;
 }
 
-/** Why a prefix cannot be said as a network number, if it cannot. */
+/** Why a prefix cannot be sent as a network number, if it cannot. */
 export function classfulRefusal(
   family: Family,
   address: number,
@@ -74,7 +75,7 @@ export function networkField(reader: OctetReader, role: FieldRole): string {
   return network;
 }
 
-/** Why some prefix of a list cannot be said as a network number, if one cannot. */
+/** Why some prefix of a list cannot be sent as a network number, if one cannot. */
 export function networksRefusal(family: Family, nlri: Uint8Array): WithheldReason | undefined {
   let reason: WithheldReason | undefined;
   for (let at = 0; at < nlri.length && !reason; at += nlriSize(nlri[at])) {

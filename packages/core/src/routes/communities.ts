@@ -3,14 +3,24 @@ import { OctetWriter } from "../wire/octet-writer.js";
 import { fromHex, toHex, uint16At, uint32At } from "../wire/octets.js";
 import { formatIpv4, parseIpv4 } from "./address.js";
 
-/** The well-known communities of RFC 1997. */
-export const WELL_KNOWN_COMMUNITIES = {
+const RFC_1997 = {
   "no-export": 0xffffff01,
   "no-advertise": 0xffffff02,
   "no-export-subconfed": 0xffffff03,
 } as const;
 
+/** The well-known communities of RFC 1997, 7999, 8326 and 9494. */
+export const WELL_KNOWN_COMMUNITIES = {
+  ...RFC_1997,
+  blackhole: 0xffff029a,
+  "graceful-shutdown": 0xffff0000,
+  "llgr-stale": 0xffff0006,
+  "no-llgr": 0xffff0007,
+} as const;
+
 const WELL_KNOWN: ReadonlyMap<string, number> = new Map(Object.entries(WELL_KNOWN_COMMUNITIES));
+/** Only these are named in routes, since programs look for the later ones by number. */
+const NAMED: readonly (readonly [string, number])[] = Object.entries(RFC_1997);
 
 // RFC 4360 §4 and §5: Route Target and Route Origin.
 const SUBTYPES: readonly (string | undefined)[] = [undefined, undefined, "rt", "ro"];
@@ -26,7 +36,7 @@ function writeExtended(out: OctetWriter, subtype: number, global: string, local:
 }
 
 function writeCommunity(out: OctetWriter, text: string): void {
-  const wellKnown: number | undefined = WELL_KNOWN.get(text);
+  const wellKnown: number | undefined = WELL_KNOWN.get(text.replaceAll("_", "-"));
   const parts: string[] = text.split(":");
   if (wellKnown !== undefined) {
     out.uint32(wellKnown);
@@ -73,8 +83,16 @@ export function formatCommunity(octets: Uint8Array): string {
   if (octets.length === 8) return formatExtended(octets);
   const first: number = uint32At(octets, 0);
   if (octets.length === 12) return `${first}:${uint32At(octets, 4)}:${uint32At(octets, 8)}`;
-  for (const [name, value] of WELL_KNOWN) if (value === first) return name;
+  for (const [name, value] of NAMED) if (value === first) return name;
   return `${first >>> 16}:${first & 0xffff}`;
+}
+
+/** A community for people to read: `blackhole` for `65535:666`, and any other text as it is. */
+export function communityName(text: string): string {
+  if (!text.startsWith("65535:")) return text;
+  const value: number = 0xffff0000 + Number(text.slice(6));
+  for (const [name, known] of WELL_KNOWN) if (known === value) return name;
+  return text;
 }
 
 /** RFC 4360 §2: with this bit of its type, an extended community stays within the AS. */

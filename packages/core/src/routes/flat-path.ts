@@ -1,7 +1,7 @@
 // Paths before BGP-4: a plain list, in which an AS that stands twice is a loop.
 
 import { uint32At } from "../wire/octets.js";
-import { AS_TRANS } from "./as-path.js";
+import { AS_TRANS, confedEnd } from "./as-path.js";
 
 /** Past this length, a set finds repeats sooner than a search does. */
 const LONG_PATH: number = 32;
@@ -25,11 +25,11 @@ export class FlatPath {
     return false;
   }
 
-  /** Takes the value of a canonical AS_PATH. */
+  /** Takes the value of a canonical AS_PATH, and leaves its confederation segments out. */
   read(octets: Uint8Array, start: number, end: number): void {
     this.length = this.wide = this.transitional = 0;
     this.seen = end - start > LONG_PATH * 4 ? new Set() : undefined;
-    for (let at: number = start; at < end; ) {
+    for (let at: number = confedEnd(octets, start, end); at < end; ) {
       const segmentEnd: number = at + 2 + octets[at + 1] * 4;
       for (at += 2; at < segmentEnd; at += 4) this.add(uint32At(octets, at));
     }

@@ -11,6 +11,7 @@ const DROPPABLE: readonly (readonly [keyof PathAttributes, string])[] = [
   ["largeCommunities", "large communities"],
   ["originatorId", "ORIGINATOR_ID"],
   ["clusterList", "CLUSTER_LIST"],
+  ["otc", "OTC"],
   ["unknown", "unknown attributes"],
   ["directions", "BGP-1 directions"],
 ];
@@ -18,7 +19,9 @@ const DROPPABLE: readonly (readonly [keyof PathAttributes, string])[] = [
 /** What differs between the attributes that we meant and those that a peer reads, in words. */
 export function lostInTranslation(meant: PathAttributes, read: PathAttributes): string[] {
   const losses: string[] = [];
-  const [before, after]: string[] = [meant.asPath, read.asPath].map(formatAsPath);
+  const [before, after]: string[] = [meant, read].map(
+    ({ asPath, confedPath }: PathAttributes): string => formatAsPath(asPath, confedPath),
+  );
   if (before !== after) losses.push(`AS path ${before} becomes ${after}`);
   if (meant.origin !== read.origin) losses.push(`ORIGIN ${meant.origin} becomes ${read.origin}`);
   if (meant.med !== undefined && meant.med !== read.med) {

@@ -1,3 +1,4 @@
+import { listed } from "../errors.js";
 import type { Family } from "./address.js";
 import type { PathAttributes } from "./attributes.js";
 import { decodeAttributes } from "./canonical.js";
@@ -6,6 +7,8 @@ import { decodePrefixes } from "./nlri.js";
 /** A prefix with its attributes. */
 export interface Route extends PathAttributes {
   readonly prefix: string;
+  /** Tells it from its sender's other paths to this prefix (RFC 7911). */
+  readonly pathId?: number;
 }
 
 /**
@@ -18,25 +21,42 @@ export interface RouteChange {
   readonly prefixes: Uint8Array;
   /** In canonical form; undefined for a withdrawal. */
   readonly attributes: Uint8Array | undefined;
+  /** With ADD-PATH: the path identifier of each prefix, in order (RFC 7911). */
+  readonly pathIds?: ArrayLike<number>;
 }
 
 /** Changes in readable form. */
 export interface ReadableChanges {
   readonly announced: Route[];
   readonly withdrawn: string[];
+  /** With ADD-PATH: which paths of those prefixes were withdrawn. */
+  readonly withdrawnPaths?: { readonly prefix: string; readonly pathId: number }[];
 }
 
-/** What a list of changes comes to: the last word on each prefix, as plain objects. */
+type Path = Pick<Route, "prefix" | "pathId">;
+
+/** What a list of changes comes to: the last change of each path, as plain objects. */
 export function readChanges(changes: readonly RouteChange[]): ReadableChanges {
-  const last: Map<string, PathAttributes | undefined> = new Map();
-  for (const { family, prefixes, attributes } of changes) {
+  const last: Map<string, [Path, PathAttributes | undefined]> = new Map();
+  for (const { family, prefixes, attributes, pathIds } of listed("changes", changes)) {
     const readable: PathAttributes | undefined = attributes && decodeAttributes(attributes);
-    for (const prefix of decodePrefixes(family, prefixes)) last.set(prefix, readable);
+    for (const [index, prefix] of decodePrefixes(family, prefixes).entries()) {
+      if (!pathIds) last.set(prefix, [{ prefix }, readable]);
+      else last.set(`${prefix} ${pathIds[index]}`, [{ prefix, pathId: pathIds[index] }, readable]);
+    }
   }
-  const result: ReadableChanges = { announced: [], withdrawn: [] };
-  for (const [prefix, attributes] of last) {
-    if (attributes) result.announced.push({ prefix, ...attributes });
-    else result.withdrawn.push(prefix);
+  const announced: Route[] = [];
+  const withdrawn: Set<string> = new Set();
+  const withdrawnPaths: Required<Path>[] = [];
+  for (const [path, attributes] of last.values()) {
+    const { prefix, pathId } = path;
+    if (attributes) announced.push({ ...path, ...attributes });
+    else withdrawn.add(prefix);
+    if (!attributes && pathId !== undefined) withdrawnPaths.push({ prefix, pathId });
   }
-  return result;
+  return {
+    announced,
+    withdrawn: [...withdrawn],
+    ...(withdrawnPaths.length > 0 && { withdrawnPaths }),
+  };
 }

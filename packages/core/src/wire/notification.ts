@@ -14,6 +14,9 @@ export interface NotificationBody {
   readonly data: string;
 }
 
+/** A NOTIFICATION to encode. The subcode defaults to 0, and the data to none. */
+export type OutgoingNotification = Pick<NotificationBody, "code"> & Partial<NotificationBody>;
+
 /** Reads what follows the header. */
 export function readNotification(
   reader: OctetReader,
@@ -26,8 +29,9 @@ export function readNotification(
 }
 
 /** Appends what follows the header. */
-export function writeNotification(out: OctetWriter, body: NotificationBody): void {
-  out.checked8("code", body.code).checked8("subcode", body.subcode).octets(fromHex(body.data));
+export function writeNotification(out: OctetWriter, body: OutgoingNotification): void {
+  const { code, subcode = 0, data = "" } = body;
+  out.checked8("code", code).checked8("subcode", subcode).octets(fromHex(data));
 }
 
 /** The whole message for a fault. Data that would not fit is cut. */

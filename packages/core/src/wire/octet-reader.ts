@@ -1,43 +1,7 @@
 import { type Fault, MessageError } from "../errors.js";
-import type { Dissection, Message } from "../protocol.js";
 import { formatAddress } from "../routes/address.js";
-import { toHex, uint16At, uint32At } from "./octets.js";
-
-/** What a field is for. Fields with the same role are counterparts across the versions. */
-export type FieldRole =
-  | "marker"
-  | "length"
-  | "type"
-  | "version"
-  | "as"
-  | "hold-time"
-  | "identifier"
-  | "link-type"
-  | "authentication"
-  | "parameters"
-  | "origin"
-  | "as-path"
-  | "next-hop"
-  | "metric"
-  | "local-pref"
-  | "aggregation"
-  | "communities"
-  | "prefix"
-  | "withdrawal"
-  | "error-code"
-  | "error-data";
-
-/** A stretch of a message, named as its RFC names it. */
-export interface Field {
-  readonly name: string;
-  /** From the start of the message. */
-  readonly offset: number;
-  length: number;
-  /** The value in words. */
-  value?: string;
-  role?: FieldRole;
-  children?: Field[];
-}
+import type { Dissection, Field, FieldRole, Message } from "./message.js";
+import { checkOctets, toHex, uint16At, uint32At } from "./octets.js";
 
 /** Reads a message from front to back, and can note each field on the way. */
 export class OctetReader {
@@ -49,6 +13,7 @@ export class OctetReader {
   private fields: Field[] | undefined;
 
   constructor(message: Uint8Array, fields?: Field[]) {
+    checkOctets("a message", message);
     this.message = message;
     this.end = message.length;
     this.fields = fields;

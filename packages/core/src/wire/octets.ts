@@ -3,6 +3,14 @@ import { ValueError } from "../errors.js";
 /** No octets at all. */
 export const NO_OCTETS: Uint8Array = new Uint8Array(0);
 
+/** Throws a `ValueError` unless a caller's argument is octets. */
+export function checkOctets(what: string, octets: Uint8Array): void {
+  if (ArrayBuffer.isView(octets) && octets.BYTES_PER_ELEMENT === 1) return;
+  const given: string = Object.prototype.toString.call(octets).slice(8, -1);
+  const advice: string = given === "String" ? '; for hex, use Buffer.from(text, "hex")' : "";
+  throw new ValueError(`${what} must be a Uint8Array or a Buffer, not ${given}${advice}`);
+}
+
 /** The two octets at `offset`, in network order. */
 export function uint16At(octets: Uint8Array, offset: number): number {
   return (octets[offset] << 8) | octets[offset + 1];
