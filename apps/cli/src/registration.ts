@@ -36,6 +36,16 @@ export function configOption(description: string): Option {
   return new Option("-c, --config <file>", description).default("polybgp.yaml");
 }
 
+/** The file of a command that takes it as an argument or with `-c`. */
+export function configFile(argument: string | undefined, command: Command): string {
+  const { config }: ConfigOptions = command.opts();
+  if (argument === undefined) return config;
+  if (command.getOptionValueSource("config") !== "default" && config !== argument) {
+    command.error(`error: give one configuration, not both ${config} and ${argument}`);
+  }
+  return argument;
+}
+
 /** What `clientCommand` gives an action. */
 export type ClientOptions = ControlOptions & JsonOptions;
 

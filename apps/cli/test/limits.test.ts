@@ -39,18 +39,17 @@ test("surplus HTTP connections are closed at once, and silent clients in time", 
   expect(await daemon.json("show", "peers")).toEqual([]);
 });
 
-test("records are dropped and counted while the log's reader is behind", ({ onTestFinished }) => {
-  onTestFinished(() => vi.restoreAllMocks());
-  const write = vi.spyOn(process.stderr, "write").mockReturnValue(true);
-  const backlog = vi.spyOn(process.stderr, "writableLength", "get");
-  const log = createLog({ logLevel: "info", logFormat: "json" });
+test("records are dropped and counted while the log's reader is behind", () => {
+  const write = vi.fn();
+  const destination = { write, backlog: 0 };
+  const log = createLog({ logLevel: "info", logFormat: "json" }, destination);
   for (const [event, waiting] of [
     ["first", 4 * 2 ** 20],
     ["second", 4 * 2 ** 20 + 1],
     ["third", 5 * 2 ** 20],
     ["fourth", 0],
   ]) {
-    backlog.mockReturnValue(waiting);
+    destination.backlog = waiting;
     log({ level: "info", event, message: "" });
   }
   expect(write.mock.calls.map(([line]) => JSON.parse(line))).toMatchObject([

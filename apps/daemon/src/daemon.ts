@@ -5,10 +5,13 @@ import type { Config } from "./config/parse.js";
 import { type ControlRequest, listenForControl, type Reply } from "./control/server.js";
 import { makeDefaultSocketPath } from "./control/socket-path.js";
 import { ConfigError, Failure, messageOf, UsageError } from "./failure.js";
-import { type Forwarding, openForwarding } from "./forwarding.js";
 import { type Daemon, HANDLERS } from "./handlers.js";
+import { HttpListener } from "./http/listener.js";
 import type { Site } from "./http/site.js";
 import type { Log } from "./log.js";
+import { openParts, type Parts } from "./parts/index.js";
+import type { Part } from "./parts/part.js";
+import type { Endpoint } from "./values.js";
 import { PROTOCOLS } from "./protocols.js";
 import { describeChanges } from "./text/changes.js";
 
@@ -23,15 +26,15 @@ export interface DaemonOptions {
 
 const FIXED_KEYS: readonly (keyof Config)[] = ["control", "kernel"];
 
-/** A speaker with its control socket, its HTTP listener and its routing table. */
+/** A speaker with its control socket, its HTTP listener and its optional parts. */
 export class RunningDaemon implements Daemon {
   readonly speaker: Speaker;
   /** The path of its control socket. */
   readonly control: string;
   private readonly options: DaemonOptions;
-  private readonly forwarding: Forwarding | undefined;
+  readonly parts: Parts;
   private config: Config;
-  private site: Site | undefined;
+  private readonly http: HttpListener = new HttpListener((at: Endpoint): Promise<Site> => this.openSite(at));
   private closeControl: (() => void) | undefined;
   private stopped = false;
   // Starting, each reload and stopping take turns.
@@ -40,9 +43,8 @@ export class RunningDaemon implements Daemon {
   /** Gives a daemon that is ready, or leaves nothing behind and throws. */
   static async start(options: DaemonOptions): Promise<RunningDaemon> {
     const config: Config = await options.load();
-    const forwarding: Forwarding | undefined =
-      config.kernel && (await openForwarding(config.kernel, options.log));
-    const daemon: RunningDaemon = new RunningDaemon(options, config, forwarding);
+    const parts: Parts = await openParts(config, options.log);
+    const daemon: RunningDaemon = new RunningDaemon(options, config, parts);
     try {
       await daemon.inTurn((): Promise<void> => daemon.open());
       return daemon;
@@ -52,22 +54,23 @@ export class RunningDaemon implements Daemon {
     }
   }
 
-  private constructor(options: DaemonOptions, config: Config, forwarding: Forwarding | undefined) {
+  private constructor(options: DaemonOptions, config: Config, parts: Parts) {
     this.options = options;
     this.config = config;
-    this.forwarding = forwarding;
+    this.parts = parts;
     this.control = options.control || config.control || makeDefaultSocketPath();
     this.speaker = new Speaker({
       ...config.speaker,
       protocols: PROTOCOLS,
-      resolver: forwarding?.resolver,
+      resolver: parts.kernel?.resolver,
+      ...parts.kernel?.speakerOptions,
     });
     this.speaker.on("log", options.log);
   }
 
   /** Where its HTTP listener is, if it has one. */
   get url(): string | undefined {
-    return this.site?.url;
+    return this.http.url;
   }
 
   /** Applies the difference to the configuration as it now stands; or throws, and changes nothing. */
@@ -93,8 +96,8 @@ export class RunningDaemon implements Daemon {
     return this.inTurn(async (): Promise<void> => {
       this.stopped = true;
       await this.speaker.stop();
-      await this.forwarding?.close();
-      this.site?.close();
+      for (const part of Object.values<Part>({ ...this.parts })) await part.close();
+      this.http.close();
       this.closeControl?.();
     });
   }
@@ -114,15 +117,15 @@ export class RunningDaemon implements Daemon {
         throw new UsageError(`the daemon has no command ${JSON.stringify(command)}`);
       },
     );
-    this.site = await this.openSite(this.config);
-    await this.forwarding?.attach(this.speaker);
-    await this.speaker.start();
+    await this.http.moveFor(this.config.http, async (): Promise<void> => {
+      for (const part of Object.values<Part>({ ...this.parts })) await part.attach(this.speaker);
+      await this.speaker.start();
+    });
   }
 
-  private async openSite({ http }: Config): Promise<Site | undefined> {
-    if (!http) return undefined;
+  private async openSite(at: Endpoint): Promise<Site> {
     const { serveDaemon } = await import("./http/api.js");
-    return serveDaemon(this.speaker, http, (): readonly string[] => this.config.httpHosts ?? []);
+    return serveDaemon(this.speaker, at, (): readonly string[] => this.config.httpHosts ?? []);
   }
 
   private async applyReload(): Promise<ConfigurationChanges> {
@@ -132,18 +135,17 @@ export class RunningDaemon implements Daemon {
     const fixed: string | undefined = FIXED_KEYS.find(differs);
     if (fixed) throw new ConfigError(`${fixed} cannot change while the daemon runs; restart it`);
 
-    const site: Site | undefined = differs("http") ? await this.openSite(next) : this.site;
-    let unused: Site | undefined = site;
     try {
-      const changes: ConfigurationChanges = await this.speaker.configure(next.speaker);
+      const changes: ConfigurationChanges = await this.http.moveFor(
+        next.http,
+        (): Promise<ConfigurationChanges> => this.speaker.configure(next.speaker),
+      );
       const own: string[] = (["http", "httpHosts"] as const).filter(differs);
-      [unused, this.site, this.config] = [this.site, site, next];
+      this.config = next;
       return { ...changes, settings: [...changes.settings, ...own] };
     } catch (error: unknown) {
       if (!(error instanceof OptionError)) throw error;
       throw new ConfigError(error.message.replace(/^[^:]*/gm, kebabCase));
-    } finally {
-      if (unused !== this.site) unused?.close();
     }
   }
 }

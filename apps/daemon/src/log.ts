@@ -1,5 +1,6 @@
 import type { LogEntry, LogLevel } from "@polybgp/speaker";
 import { type Logger, pino, stdTimeFunctions } from "pino";
+import { type Destination, StandardError } from "./log-destination.js";
 import { escapeJson, escapeText } from "./text/escape.js";
 import { paint, type Style } from "./text/style.js";
 
@@ -38,8 +39,8 @@ function asText(line: string): string {
   return `${words.filter(Boolean).join(" ")}\n`;
 }
 
-/** A log on standard error. While its reader is far behind, entries are dropped and counted. */
-export function createLog({ logLevel, logFormat }: LogOptions): Log {
+/** A log on standard error. While too much of it waits to be written, entries are dropped and counted. */
+export function createLog({ logLevel, logFormat }: LogOptions, destination: Destination = new StandardError()): Log {
   const text: boolean = logFormat ? logFormat === "text" : process.stderr.isTTY;
   const logger: Logger = pino(
     {
@@ -49,18 +50,17 @@ export function createLog({ logLevel, logFormat }: LogOptions): Log {
       formatters: { level: (level: string): object => ({ level }) },
     },
     {
-      write: (line: string): boolean =>
-        process.stderr.write(text ? asText(line) : escapeJson(line)),
+      write: (line: string): void => destination.write(text ? asText(line) : escapeJson(line)),
     },
   );
   let dropped = 0;
   return ({ level, message, ...fields }: LogEntry): void => {
     if (!logger.isLevelEnabled(level)) return;
-    if (process.stderr.writableLength > MAX_BACKLOG) {
+    if (destination.backlog > MAX_BACKLOG) {
       dropped++;
       return;
     }
-    if (dropped > 0) logger.warn({ event: "log-dropped", dropped }, "the log's reader fell behind");
+    if (dropped > 0) logger.warn({ event: "log-dropped", dropped }, "the log could not be written for a while, so records were dropped");
     dropped = 0;
     logger[level](fields, message);
   };

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { DemoOptions } from "../demo/demo.js";
+import type { DemoOptions } from "./demo/run.js";
 import { jsonOption, withExamples } from "../registration.js";
 
 /** `polybgp demo` */
@@ -11,6 +11,6 @@ export function registerDemo(program: Command): void {
     .addOption(jsonOption())
     .action(
       async (options: DemoOptions): Promise<void> =>
-        (await import("../demo/demo.js")).runDemo(options),
+        (await import("./demo/run.js")).runDemo(options),
     );
 }

@@ -7,15 +7,19 @@ import { registerDemo } from "./demo.js";
 import { registerEncode } from "./encode.js";
 import { registerInit } from "./init.js";
 import { registerMrt } from "./mrt.js";
-import { registerOperate } from "./operate.js";
+import { registerPeer } from "./peer.js";
+import { registerReload } from "./reload.js";
+import { registerWatch } from "./watch.js";
+import { registerExplain } from "./explain.js";
+import { registerCompletion } from "./completion.js";
 import { registerProbe } from "./probe.js";
 import { registerRun } from "./run.js";
 import { registerShow } from "./show.js";
 import { registerWeb } from "./web.js";
 
 /**
- * Every command, in the order of `--help`. A registration file imports next to nothing: its action
- * loads the work with `import()`, so that each command pays only for what it uses.
+ * Every command, in the order of `--help`. NAME.ts registers one and imports next to nothing. Its action
+ * loads NAME/run.ts with `import()`, so that each command pays only for what it uses.
  */
 export const COMMANDS: readonly ((program: Command) => void)[] = [
   registerDemo,
@@ -24,12 +28,16 @@ export const COMMANDS: readonly ((program: Command) => void)[] = [
   registerRun,
 
   registerShow,
+  registerExplain,
   registerAnnounce,
-  registerOperate,
+  registerPeer,
+  registerReload,
+  registerWatch,
   registerProbe,
   registerDecode,
   registerEncode,
   registerCompare,
   registerMrt,
   registerWeb,
+  registerCompletion,
 ];

@@ -1,15 +1,16 @@
 import { type Command, Option } from "commander";
-import { configOption, withExamples } from "../registration.js";
+import { configFile, configOption, withExamples } from "../registration.js";
 import type { RunOptions } from "./run/run.js";
 
 /** `polybgp run` */
 export function registerRun(program: Command): void {
-  withExamples(program.command("run"), "run -c polybgp.yaml", "run --log-level debug")
+  withExamples(program.command("run"), "run polybgp.yaml", "run --log-level debug")
     .description("run the daemon in the foreground")
-    .addOption(configOption("the configuration"))
+    .argument("[file]", "the configuration")
+    .addOption(configOption("the same, as a flag"))
     .option("--control <path>", "the control socket, in place of the configuration's")
     .addOption(
-      new Option("--log-level <level>", "the least level to log")
+      new Option("--log-level <level>", "the lowest level to log")
         .choices(["debug", "info", "warn", "error"])
         .default("info"),
     )
@@ -20,7 +21,7 @@ export function registerRun(program: Command): void {
       ]),
     )
     .action(
-      async (options: RunOptions): Promise<void> =>
-        (await import("./run/run.js")).runInForeground(options),
+      async (file: string | undefined, options: RunOptions, command: Command): Promise<void> =>
+        (await import("./run/run.js")).runInForeground({ ...options, config: configFile(file, command) }),
     );
 }

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { type ClientOptions, clientCommand, withExamples } from "../registration.js";
 import type { RoutesOptions } from "./show/run.js";
 
-/** `polybgp show peers`, `show routes` and `explain` */
+/** `polybgp show` */
 export function registerShow(program: Command): void {
   const show: Command = withExamples(
     program.command("show"),
@@ -29,13 +29,5 @@ export function registerShow(program: Command): void {
     .action(
       async (target: string | undefined, options: RoutesOptions): Promise<void> =>
         (await import("./show/run.js")).showRoutes(target, options),
-    );
-
-  clientCommand(program, "explain", "explain 10.0.0.0/8", "explain 10.1.2.3")
-    .description("tell how a route was chosen, and what each peer got or why not")
-    .argument("<target>", "a prefix, or an address for the longest match")
-    .action(
-      async (target: string, options: ClientOptions): Promise<void> =>
-        (await import("./show/run.js")).explain(target, options),
     );
 }

@@ -142,7 +142,7 @@ export async function listenForControl(path: string, dispatch: Dispatch): Promis
     if (codeOf(error) === undefined) throw error;
     throw new Failure(`cannot make the control socket ${path}: ${causeOf(error)}`);
   }
-  // Failing to accept one client, for want of descriptors, must not end the daemon.
+  // Failing to accept one client, when descriptors run out, must not end the daemon.
   server.on("error", (): void => {});
   return (): void => {
     rmSync(path, { force: true });

@@ -22,6 +22,8 @@ type Env = { Bindings: HttpBindings };
 /** A listening HTTP server. */
 export interface Site {
   readonly url: string;
+  /** With the port that was bound. */
+  readonly address: Endpoint;
   close(): void;
 }
 
@@ -65,7 +67,7 @@ function createSite(at: Endpoint, { hosts, routes }: SiteOptions = {}): Hono<Env
       ];
       if (!ours.map(hostName).includes(hostName(headers.host ?? ""))) {
         return context.text(
-          "This Host is not one of ours; a daemon takes more in http-hosts.\n",
+          "This Host name is not allowed; add it to http-hosts in the configuration.\n",
           403,
         );
       }
@@ -94,11 +96,16 @@ export async function serveSite(at: Endpoint, options: SiteOptions = {}): Promis
   } catch (error: unknown) {
     throw new Failure(`cannot serve HTTP at ${formatEndpoint(at)}: ${causeOf(error)}`);
   }
-  // Failing to accept one client, for want of descriptors, must not end the process.
+  // Failing to accept one client, when descriptors run out, must not end the process.
   server.on("error", (): void => {});
-  const { port } = server.address() as AddressInfo;
+  const address: Endpoint = { host: at.host, port: (server.address() as AddressInfo).port };
   return {
-    url: `http://${formatEndpoint({ host: at.host, port })}/`,
-    close: (): void => server.close().closeAllConnections(),
+    url: `http://${formatEndpoint(address)}/`,
+    address,
+    close(): void {
+      // Early releases of Node 20 give nothing back from `close`, so the calls cannot be chained.
+      server.close();
+      server.closeAllConnections();
+    },
   };
 }

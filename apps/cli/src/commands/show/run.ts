@@ -1,11 +1,9 @@
 import { UsageError } from "@polybgp/daemon/failure";
 import type { ListedRoute, PeerReport } from "@polybgp/daemon/queries";
-import type { Explanation } from "@polybgp/rib";
 import { ask, request } from "../../control/client.js";
 import { note, printJsonArray, printLines, printResult } from "../../output/print.js";
 import { type Cell, Table } from "../../output/table.js";
 import type { ClientOptions } from "../../registration.js";
-import { explanationLines } from "../../views/explanation.js";
 import { peerDetails, peerTable } from "../../views/peers.js";
 import { ROUTE_HEADINGS, routeRow } from "../../views/routes.js";
 
@@ -53,13 +51,4 @@ export async function showRoutes(
   if (count > 0) return printLines(table.lines(rows));
   const [peer]: PeerReport[] = to === undefined ? [] : await ask(options, "peers", { peer: to });
   note(peer && peer.state !== "established" ? `no routes: ${to} is ${peer.state}` : "no routes");
-}
-
-/** Prints all that was decided about a prefix. */
-export async function explain(target: string, options: ClientOptions): Promise<void> {
-  return printResult(
-    options,
-    await ask<Explanation>(options, "explain", { target }),
-    explanationLines,
-  );
 }

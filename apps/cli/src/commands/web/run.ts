@@ -1,8 +1,8 @@
-import { type Site, serveSite } from "@polybgp/daemon/http/site";
+import { servePageAlone } from "@polybgp/daemon/http/page";
+import type { Site } from "@polybgp/daemon/http/site";
 import { exitSoon, stopSignal } from "@polybgp/daemon/signals";
 import { toJson } from "@polybgp/daemon/text/escape";
 import { readAddress, readFlag, readInteger } from "@polybgp/daemon/values";
-import { type Context, Hono } from "hono";
 import { printLines } from "../../output/print.js";
 import type { JsonOptions } from "../../registration.js";
 
@@ -19,12 +19,7 @@ function readHost(text: string): string {
 }
 
 function listen(host: string, port: number | undefined): Promise<Site> {
-  // The page asks for the peers to learn whether a daemon serves it. Browsers log a 404 as an error.
-  const routes: Hono = new Hono().get(
-    "/api/peers",
-    (context: Context): Response => context.body(null, 204),
-  );
-  const serve = (at: number): Promise<Site> => serveSite({ host, port: at }, { routes });
+  const serve = (at: number): Promise<Site> => servePageAlone({ host, port: at });
   return port === undefined ? serve(USUAL_PORT).catch((): Promise<Site> => serve(0)) : serve(port);
 }
 

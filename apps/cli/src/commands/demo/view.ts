@@ -1,9 +1,9 @@
 import { formatAsPath, type Route, type WithheldReason } from "@polybgp/core";
 import { paint } from "@polybgp/daemon/text/style";
 import type { Delivery, TableRoute } from "@polybgp/rib";
-import { type Cell, indent, tableLines } from "../output/table.js";
-import { otherAttributes } from "../views/routes.js";
-import { counted, versionName, WITHHELD } from "../views/words.js";
+import { type Cell, indent, tableLines } from "../../output/table.js";
+import { otherAttributes } from "../../views/routes.js";
+import { counted, versionName, WITHHELD } from "../../views/words.js";
 import { SHOWN_PREFIX } from "./network.js";
 import type { DemoReport, PeerSummary, RouteSummary } from "./report.js";
 

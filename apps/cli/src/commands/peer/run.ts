@@ -1,0 +1,37 @@
+import type { PeerOutcome } from "@polybgp/daemon/actions";
+import { UsageError } from "@polybgp/daemon/failure";
+import { escapeText } from "@polybgp/daemon/text/escape";
+import { ask } from "../../control/client.js";
+import { printResult } from "../../output/print.js";
+import type { ClientOptions } from "../../registration.js";
+
+/** The flags of `polybgp peer`. */
+export interface PeerCommandOptions extends ClientOptions {
+  readonly message?: string;
+}
+
+function outcomeLines({ peer, action, asked }: PeerOutcome): string[] {
+  const words: Record<string, string> = {
+    up: "enabled",
+    down: "disabled",
+    reset: "reset",
+    refresh: asked
+      ? "sent our routes again, and asked for its own"
+      : "sent our routes again; it has no route refresh, so only a reset makes it send its own",
+  };
+  return [`${escapeText(peer)}: ${words[action]}`];
+}
+
+/** Carries out an action on one peer. */
+export async function controlPeer(
+  peer: string,
+  action: string,
+  options: PeerCommandOptions,
+): Promise<void> {
+  const { message } = options;
+  if (message !== undefined && action !== "down" && action !== "reset") {
+    throw new UsageError("--message goes with down or reset");
+  }
+  const outcome: PeerOutcome = await ask(options, "peer", { peer, action, message });
+  return printResult(options, outcome, outcomeLines);
+}

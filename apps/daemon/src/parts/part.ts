@@ -1,0 +1,24 @@
+import type { Resolver } from "@polybgp/rib";
+import type { Speaker, SpeakerOptions } from "@polybgp/speaker";
+
+/** How a part stands, for `status` and the metrics. */
+export interface PartReport {
+  /** One line. */
+  readonly summary: string;
+  /** What is wrong at present, a sentence for each. */
+  readonly problems: readonly string[];
+  /** Each is the metric `polybgp_PART_NAME`. A name that ends in `_total` is a counter. */
+  readonly counts: Readonly<Record<string, number>>;
+}
+
+/** Something that the daemon does beside BGP, and only when its key is set. */
+export interface Part {
+  /** The speaker is made with these two. */
+  readonly resolver?: Resolver;
+  readonly speakerOptions?: Partial<SpeakerOptions>;
+  /** Called once the control socket is ours, and before the speaker starts. */
+  attach(speaker: Speaker): Promise<void>;
+  report?(): PartReport;
+  /** Called after the speaker has stopped, or has failed to start. */
+  close(graceful?: boolean): Promise<void>;
+}
