@@ -11,9 +11,9 @@ import type { Site } from "./http/site.js";
 import type { Log } from "./log.js";
 import { openParts, type Parts } from "./parts/index.js";
 import type { Part } from "./parts/part.js";
-import type { Endpoint } from "./values.js";
 import { PROTOCOLS } from "./protocols.js";
 import { describeChanges } from "./text/changes.js";
+import type { Endpoint } from "./values.js";
 
 /** What a daemon is started with. */
 export interface DaemonOptions {
@@ -34,7 +34,9 @@ export class RunningDaemon implements Daemon {
   private readonly options: DaemonOptions;
   readonly parts: Parts;
   private config: Config;
-  private readonly http: HttpListener = new HttpListener((at: Endpoint): Promise<Site> => this.openSite(at));
+  private readonly http: HttpListener = new HttpListener(
+    (at: Endpoint): Promise<Site> => this.openSite(at),
+  );
   private closeControl: (() => void) | undefined;
   private stopped = false;
   // Starting, each reload and stopping take turns.

@@ -40,7 +40,10 @@ function asText(line: string): string {
 }
 
 /** A log on standard error. While too much of it waits to be written, entries are dropped and counted. */
-export function createLog({ logLevel, logFormat }: LogOptions, destination: Destination = new StandardError()): Log {
+export function createLog(
+  { logLevel, logFormat }: LogOptions,
+  destination: Destination = new StandardError(),
+): Log {
   const text: boolean = logFormat ? logFormat === "text" : process.stderr.isTTY;
   const logger: Logger = pino(
     {
@@ -60,7 +63,11 @@ export function createLog({ logLevel, logFormat }: LogOptions, destination: Dest
       dropped++;
       return;
     }
-    if (dropped > 0) logger.warn({ event: "log-dropped", dropped }, "the log could not be written for a while, so records were dropped");
+    if (dropped > 0)
+      logger.warn(
+        { event: "log-dropped", dropped },
+        "the log could not be written for a while, so records were dropped",
+      );
     dropped = 0;
     logger[level](fields, message);
   };

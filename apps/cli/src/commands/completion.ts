@@ -13,7 +13,8 @@ export function registerCompletion(program: Command): void {
     .description("print a script that completes commands, flags and peer names")
     .addArgument(new Argument("<shell>", "your shell").choices(["bash", "zsh", "fish"]))
     .action(
-      async (shell: Shell): Promise<void> => (await import("./completion/run.js")).printScript(shell),
+      async (shell: Shell): Promise<void> =>
+        (await import("./completion/run.js")).printScript(shell),
     );
 
   program

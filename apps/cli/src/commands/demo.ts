@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import type { DemoOptions } from "./demo/run.js";
 import { jsonOption, withExamples } from "../registration.js";
+import type { DemoOptions } from "./demo/run.js";
 
 /** `polybgp demo` */
 export function registerDemo(program: Command): void {

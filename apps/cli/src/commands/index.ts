@@ -2,19 +2,19 @@ import type { Command } from "commander";
 import { registerAnnounce } from "./announce.js";
 import { registerCheck } from "./check.js";
 import { registerCompare } from "./compare.js";
+import { registerCompletion } from "./completion.js";
 import { registerDecode } from "./decode.js";
 import { registerDemo } from "./demo.js";
 import { registerEncode } from "./encode.js";
+import { registerExplain } from "./explain.js";
 import { registerInit } from "./init.js";
 import { registerMrt } from "./mrt.js";
 import { registerPeer } from "./peer.js";
-import { registerReload } from "./reload.js";
-import { registerWatch } from "./watch.js";
-import { registerExplain } from "./explain.js";
-import { registerCompletion } from "./completion.js";
 import { registerProbe } from "./probe.js";
+import { registerReload } from "./reload.js";
 import { registerRun } from "./run.js";
 import { registerShow } from "./show.js";
+import { registerWatch } from "./watch.js";
 import { registerWeb } from "./web.js";
 
 /**

@@ -22,6 +22,9 @@ export function registerRun(program: Command): void {
     )
     .action(
       async (file: string | undefined, options: RunOptions, command: Command): Promise<void> =>
-        (await import("./run/run.js")).runInForeground({ ...options, config: configFile(file, command) }),
+        (await import("./run/run.js")).runInForeground({
+          ...options,
+          config: configFile(file, command),
+        }),
     );
 }

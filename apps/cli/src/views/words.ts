@@ -10,11 +10,13 @@ export const WITHHELD: Readonly<Record<WithheldReason, string>> = {
   supernet: "shorter than its class, and outside the peer's split list or over its limit",
   "atomic-aggregate": "ATOMIC_AGGREGATE forbids splitting it into networks",
   family: "the peer does not carry its address family",
-  "four-octet-as": "the version cannot say a four-octet AS of its path, so a loop could hide",
-  "empty-path": "BGP-1 cannot say a route with no AS in its path",
+  "four-octet-as": "the version cannot encode a four-octet AS of its path, so a loop could hide",
+  "empty-path": "BGP-1 cannot encode a route with no AS in its path",
   "too-large": "it does not fit one message",
   loop: "the peer would read its path as a loop",
-  "next-hop": "we have no next hop of its family to give; set next-hop-ipv4 or next-hop-ipv6",
+  "next-hop": "we have no next hop of its family to send; set next-hop-ipv4 or next-hop-ipv6",
+  refused: "the peer refused this network; it is sent again if it changes, or after a refresh",
+  stale: "it is a long-lived stale route, and the peer does not support those",
 };
 
 /** Why a route is not meant for a peer. */

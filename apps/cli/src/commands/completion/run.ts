@@ -55,7 +55,9 @@ async function candidatesAt(place: Place, word: string): Promise<readonly string
   if (flag) return flag.flags.endsWith("<peer>") ? peerNames(place) : (flag.argChoices ?? []);
   const help = command.createHelp();
   if (word.startsWith("-")) {
-    return help.visibleOptions(command).flatMap(({ long }: Option): string[] => (long ? [long] : []));
+    return help
+      .visibleOptions(command)
+      .flatMap(({ long }: Option): string[] => (long ? [long] : []));
   }
   const argument: Argument | undefined = command.registeredArguments[given];
   if (argument?.name() === "peer") return peerNames(place);
@@ -64,7 +66,11 @@ async function candidatesAt(place: Place, word: string): Promise<readonly string
 }
 
 /** Prints what the last word of a line could become. Bash replaces only what follows a colon. */
-export async function printCandidates(program: Command, line: string, tail?: string): Promise<void> {
+export async function printCandidates(
+  program: Command,
+  line: string,
+  tail?: string,
+): Promise<void> {
   // The mark makes a word of the nothing after a final space.
   const [, ...words]: string[] = splitWords(`${line}_`);
   const word: string = (words.pop() ?? "").slice(0, -1);
