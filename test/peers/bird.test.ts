@@ -1,8 +1,9 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { edit, output, until } from "../support/lab.js";
 import { capture, dissect, FAULTY, FROM_US } from "./interop/capture.js";
 import { examplesCross, learns, peerHas, routerHas } from "./interop/checks.js";
-import { edit, example, Lab, output, ROUTER, US, until } from "./interop/lab.js";
+import { example, LinkLab, ROUTER, US } from "./interop/lab.js";
 import { bird, connect, DIRECTIONS } from "./interop/routers.js";
 
 const BASE = example(bird.file);
@@ -28,7 +29,7 @@ describe.for(DIRECTIONS)("BIRD, when %s", { concurrent: true }, ([, weDial]) => 
 
   test("TCP MD5 with the right key carries routes", async (context) => {
     const link = { password: KEY };
-    const { bridge, router } = await connect(new Lab(context), bird, { weDial, config, link });
+    const { bridge, router } = await connect(new LinkLab(context), bird, { weDial, config, link });
     await examplesCross(bridge, router);
     expect(bridge.stderr + JSON.stringify(await bridge.peer("router"))).not.toContain(KEY);
   });
@@ -40,7 +41,7 @@ describe.for(DIRECTIONS)("BIRD, when %s", { concurrent: true }, ([, weDial]) => 
     ["no key of ours", config, undefined, weDial ? unsigned : unexpected],
     ["no key of BIRD's", BASE, KEY, weDial ? unexpected : unsigned],
   ])("TCP MD5 with %s makes no connection", async ([, config, password, drops], context) => {
-    const lab = new Lab(context);
+    const lab = new LinkLab(context);
     const { bridge, router } = await connect(lab, bird, { weDial, config, link: { password } });
     const listener = weDial ? lab.theirs : lab.ours;
     await until(async () => expect(await counter(listener, drops)).toBeGreaterThan(1));
@@ -49,7 +50,7 @@ describe.for(DIRECTIONS)("BIRD, when %s", { concurrent: true }, ([, weDial]) => 
   });
 
   test("our messages have TTL 255 and Internetwork Control precedence", async (context) => {
-    const lab = new Lab(context);
+    const lab = new LinkLab(context);
     const file = await capture(lab);
     const [config, link] = [withOptions("ttl security;"), { "ttl-security": true }];
     const { bridge, router } = await connect(lab, bird, { weDial, config, link });
@@ -60,7 +61,7 @@ describe.for(DIRECTIONS)("BIRD, when %s", { concurrent: true }, ([, weDial]) => 
   });
 
   test("ttl-security drops a lower TTL", async (context) => {
-    const lab = new Lab(context);
+    const lab = new LinkLab(context);
     const { bridge } = await connect(lab, bird, { weDial, link: { "ttl-security": true } });
     await until(async () => expect(await counter(lab.ours, "TCPMinTTLDrop")).toBeGreaterThan(1));
     expect(await bridge.peer("router")).toMatchObject({ version: null, received: 0, flaps: 0 });
@@ -79,7 +80,7 @@ describe.for(DIRECTIONS)("BIRD, when %s", { concurrent: true }, ([, weDial]) => 
     config = edit(config, `neighbor ${US.ipv4}`, `neighbor ${ours}`);
     config = edit(config, ` next hop address ${ROUTER.ipv6};`, "");
     const link = { address: theirs, families: undefined, "next-hop-ipv6": undefined };
-    const { bridge, router } = await connect(new Lab(context), bird, { weDial, config, link });
+    const { bridge, router } = await connect(new LinkLab(context), bird, { weDial, config, link });
     await routerHas(router, "2001:db8:100::/48", {
       nextHop: US.ipv6,
       linkLocalNextHop: US.linkLocal,
@@ -91,7 +92,7 @@ describe.for(DIRECTIONS)("BIRD, when %s", { concurrent: true }, ([, weDial]) => 
 
 describe.concurrent("BIRD", () => {
   test("exchanges routes with peers of BGP-1, 2 and 3", async (context) => {
-    const lab = new Lab(context);
+    const lab = new LinkLab(context);
     const networks = ["11.0.0.0/8", "172.18.0.0/16", "192.168.3.0/24"];
     const neighbours = await Promise.all(networks.map((net, i) => lab.neighbour(i + 1, [net])));
     const { bridge, router } = await connect(lab, bird, { neighbours });
@@ -112,12 +113,12 @@ describe.concurrent("BIRD", () => {
 
   test("takes our own four-octet AS", async (context) => {
     const config = edit(BASE, "as 65000", "as 4200000000");
-    const { router } = await connect(new Lab(context), bird, { config, as: 4200000000 });
+    const { router } = await connect(new LinkLab(context), bird, { config, as: 4200000000 });
     await routerHas(router, "203.0.113.0/24", { asPath: "4200000000 4200000001" });
   });
 
   test("without four-octet AS numbers gets AS_TRANS and AS4_PATH", async (context) => {
-    const lab = new Lab(context);
+    const lab = new LinkLab(context);
     const file = await capture(lab);
     const config = withOptions(
       "enable as4 off;",
@@ -131,7 +132,7 @@ describe.concurrent("BIRD", () => {
   });
 
   test("refreshes routes both ways", async (context) => {
-    const { bridge, router } = await connect(new Lab(context), bird);
+    const { bridge, router } = await connect(new LinkLab(context), bird);
     await examplesCross(bridge, router);
     await birdSays(router, /Import updates: +1 [\s\S]*Import updates: +1 /);
     await router.birdc("reload in polybgp");
@@ -145,7 +146,7 @@ describe.concurrent("BIRD", () => {
   });
 
   test("is a client of our route reflector", async (context) => {
-    const lab = new Lab(context);
+    const lab = new LinkLab(context);
     const inner = await lab.neighbour(
       4,
       [{ prefix: "11.0.0.0/8", "next-hop": "198.18.0.9" }],
@@ -168,7 +169,7 @@ describe.concurrent("BIRD", () => {
   });
 
   test("gives and takes a shutdown message", async (context) => {
-    const { bridge, router } = await connect(new Lab(context), bird);
+    const { bridge, router } = await connect(new LinkLab(context), bird);
     await birdSays(router, /Established/);
     await bridge.json("peer", "router", "down", "--message", "back at noon");
     await birdSays(router, /Message: +back at noon[\s\S]*Received: Administrative shutdown/);
@@ -183,7 +184,7 @@ describe.concurrent("BIRD", () => {
     // 400 large communities take 4,800 octets, and an ordinary message has at most 4,096.
     const many = Array.from({ length: 400 }, (_, i) => `65000:9:${i}`);
     const additions = many.map((c) => `bgp_large_community.add((${c.replaceAll(":", ",")}));`);
-    const { bridge, router } = await connect(new Lab(context), bird, {
+    const { bridge, router } = await connect(new LinkLab(context), bird, {
       config: withOptions(
         "enable extended messages;",
         edit(BASE, "accept;", `${additions.join("\n")} $&`),
@@ -200,7 +201,7 @@ describe.concurrent("BIRD", () => {
   });
 
   test("tshark's check finds one spoilt octet in a capture", async (context) => {
-    const lab = new Lab(context);
+    const lab = new LinkLab(context);
     const file = await capture(lab);
     const { bridge, router } = await connect(lab, bird);
     await examplesCross(bridge, router);

@@ -1,12 +1,13 @@
 import { describe, expect, test } from "vitest";
+import { edit, until } from "../support/lab.js";
 import { capture, dissect, FAULTY, FROM_US } from "./interop/capture.js";
 import { examplesCross, learns, OUR_PREFIXES, peerHas, routerHas } from "./interop/checks.js";
-import { edit, example, Lab, ROUTER, US, until } from "./interop/lab.js";
+import { example, LinkLab, ROUTER, US } from "./interop/lab.js";
 import { connect, DIRECTIONS, ROUTERS } from "./interop/routers.js";
 
 describe.for(ROUTERS)("$name", { concurrent: true }, (adapter) => {
   test.for(DIRECTIONS)("routes cross and are withdrawn when %s", async ([, weDial], context) => {
-    const lab = new Lab(context);
+    const lab = new LinkLab(context);
     const [file, ...neighbours] = await Promise.all([
       capture(lab),
       lab.neighbour(1, ["11.0.0.0/8"]),
@@ -46,7 +47,7 @@ describe.for(ROUTERS)("$name", { concurrent: true }, (adapter) => {
   test("routes cross when its own AS has four octets", async (context) => {
     const as = 4200000002;
     const config = edit(example(adapter.file), /64999(?![:,])/g, `${as}`);
-    const { bridge, router } = await connect(new Lab(context), adapter, {
+    const { bridge, router } = await connect(new LinkLab(context), adapter, {
       weDial: true,
       config,
       link: { as },
@@ -57,7 +58,7 @@ describe.for(ROUTERS)("$name", { concurrent: true }, (adapter) => {
   test.for(DIRECTIONS)(
     "there is no common version without BGP-4 when %s",
     async ([, weDial], context) => {
-      const lab = new Lab(context);
+      const lab = new LinkLab(context);
       const link = { versions: [3, 2, 1], families: ["ipv4"], "next-hop-ipv6": undefined };
       const { bridge } = await connect(lab, adapter, { weDial, link });
       // ExaBGP answers an older OPEN with 1/0, which is no evidence about versions.

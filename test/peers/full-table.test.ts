@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
+import { output, until } from "../support/lab.js";
 import { needData } from "../support/needs.js";
 import { peerHas } from "./interop/checks.js";
-import { Lab, output, until } from "./interop/lab.js";
+import { LinkLab } from "./interop/lab.js";
 import { bird, connect } from "./interop/routers.js";
 
 const FEED = "193.203.0.1";
@@ -20,7 +21,7 @@ function differences(actual, expected) {
 
 test("the table of 2002 reaches BIRD whole, and a BGP-3 peer as far as it is classful", async (context) => {
   const file = needData(context, "mrt/bview.20020722.2337.gz");
-  const lab = new Lab(context);
+  const lab = new LinkLab(context);
   const listed = (await output(lab.need("bgpdump"), ["-m", file]))
     .split("\n")
     .map((line) => line.split("|"))

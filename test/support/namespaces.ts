@@ -36,7 +36,24 @@ export class Namespace {
     return ends;
   }
 
+  /** Writes settings under /proc/sys/net, such as `ipv4/ip_forward`. */
+  tune(settings: Readonly<Record<string, number>>): void {
+    const lines: string[] = Object.entries(settings).map(
+      ([name, value]: [string, number]): string => `echo ${value} >/proc/sys/net/${name}`,
+    );
+    execFileSync(...this.command("sh", "-ec", lines.join("\n")));
+  }
+
+  /** Ends every process inside, forked ones too, and removes it. */
   remove(): void {
+    const pids: string = execFileSync("ip", ["netns", "pids", this.name], { encoding: "utf8" });
+    for (const pid of pids.match(/\d+/g) ?? []) {
+      try {
+        process.kill(Number(pid), "SIGKILL");
+      } catch (error: unknown) {
+        if ((error as NodeJS.ErrnoException).code !== "ESRCH") throw error;
+      }
+    }
     ip([`netns delete ${this.name}`]);
   }
 

@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import { tempFolder } from "../../../apps/cli/test/support/command.js";
-import { output, US, until } from "./lab.js";
+import { output, until } from "../../support/lab.js";
+import { US } from "./lab.js";
 
 export const FROM_US = `(ip.src == ${US.ipv4} || ipv6.src == ${US.ipv6})`;
 
@@ -26,11 +26,10 @@ export async function dissect(file, filter, field) {
 /** Records BGP on the link, and gives the file, which grows packet by packet. */
 export async function capture(lab) {
   lab.need("tshark");
-  const folder = tempFolder();
   const flags = "-Z root -U --immediate-mode -B 16384 -i eth0 -w /run/link.pcap tcp port 179";
-  const { log } = await lab.spawn(lab.ours, folder, [lab.need("tcpdump"), ...flags.split(" ")]);
+  const tcpdump = lab.launch(lab.ours, [lab.need("tcpdump"), ...flags.split(" ")]);
   await until(() => {
-    if (!log().includes("listening on")) throw new Error(log());
+    if (!tcpdump.log.includes("listening on")) throw new Error(tcpdump.log);
   });
-  return join(folder, "link.pcap");
+  return join(tcpdump.folder, "link.pcap");
 }

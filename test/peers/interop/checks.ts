@@ -1,5 +1,6 @@
 import { expect } from "vitest";
-import { ROUTER, US, until } from "./lab.js";
+import { until } from "../../support/lab.js";
+import { ROUTER, US } from "./lab.js";
 
 export const OUR_PREFIXES = ["203.0.113.0/24", "2001:db8:100::/48"];
 export const OUR_COMMUNITIES = ["65000:1", "rt:65000:2", "65000:3:4"];

@@ -2,30 +2,22 @@
 //   route(prefix)  what its own output says that it has from us, or undefined
 //   withdraw()     withdraws the two routes of its example
 
-import { accessSync, chmodSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { edit, example, output, ROUTER, US, until } from "./lab.js";
+import { edit, until } from "../../support/lab.js";
+import { example, ROUTER, US } from "./lab.js";
 
 export const THEIR_PREFIXES = ["198.51.100.0/24", "2001:db8:200::/48"];
 
 const familyOf = (prefix) => (prefix.includes(":") ? "ipv6" : "ipv4");
 const words = (text) => text.split(" ");
 
-function write(folder, config) {
-  writeFileSync(join(folder, "config"), config, { mode: 0o600 });
-}
-
 export const bird = {
   name: "BIRD",
   file: "bird.conf",
   passive: (config) => edit(config, "connect delay time 1;", "passive;"),
-  async start(lab, folder, config) {
-    write(folder, config);
-    await lab.spawn(lab.theirs, folder, [
-      lab.need("bird"),
-      ...words("-f -c /run/config -s /run/ctl"),
-    ]);
-    const birdc = (command) => output(lab.need("birdc"), ["-s", join(folder, "ctl"), command]);
+  async start(lab, config) {
+    const { birdc } = await lab.bird(lab.theirs, config);
     return {
       birdc,
       async route(prefix) {
@@ -50,25 +42,8 @@ const frr = {
   name: "FRR",
   file: "frr.conf",
   passive: (config) => edit(config, "timers connect 5", "passive"),
-  async start(lab, folder, config) {
-    write(folder, config);
-    lab.need("vtysh");
-    // Without zebra, bgpd knows no interfaces, and refuses a route with a link-local next hop.
-    chmodSync(folder, 0o777);
-    const zebra = lab.need("zebra");
-    const flags = (name) =>
-      words(`-P 0 -z /run/zserv -i /run/${name}.pid --vty_socket /run --log stdout`);
-    await lab.spawn(lab.theirs, folder, [zebra, ...flags("zebra"), "-f", "/dev/null"]);
-    await until(() => accessSync(join(folder, "zebra.vty")));
-    await lab.spawn(lab.theirs, folder, [
-      join(zebra, "../bgpd"),
-      ...flags("bgpd"),
-      "-S",
-      "-f",
-      "/run/config",
-    ]);
-    const vtysh = (...lines) =>
-      output("vtysh", ["--vty_socket", folder, "-d", "bgpd", ...lines.flatMap((l) => ["-c", l])]);
+  async start(lab, config) {
+    const { vtysh } = await lab.frr(lab.theirs, config);
     return {
       async route(prefix) {
         const shown = JSON.parse(
@@ -109,12 +84,8 @@ const gobgp = {
   file: "gobgpd.toml",
   passive: (config) =>
     edit(config, "[neighbors.timers", "[neighbors.transport.config]\npassive-mode = true\n$&"),
-  async start(lab, folder, config) {
-    write(folder, config);
-    const flags = words("-f /run/config -t toml --api-hosts unix:///run/ctl --pprof-disable");
-    await lab.spawn(lab.theirs, folder, [lab.need("gobgpd"), ...flags]);
-    const client = (command) =>
-      output("gobgp", ["--target", `unix://${folder}/ctl`, ...words(command)]);
+  async start(lab, config) {
+    const { gobgp: client } = await lab.gobgp(lab.theirs, config);
     await until(() => client(`neighbor ${US.ipv4}`));
     for (const command of GOBGP_ROUTES) await client(command);
     return {
@@ -149,13 +120,8 @@ const openbgpd = {
   name: "OpenBGPD",
   file: "openbgpd.conf",
   passive: (config) => edit(config, "remote-as 65000", "$&\n  passive"),
-  async start(lab, folder, config) {
-    write(folder, config);
-    mkdirSync(join(folder, "openbgpd"));
-    const client = lab.need("bgpctl");
-    await lab.spawn(lab.theirs, folder, [lab.need("bgpd"), ...words("-d -f /run/config")]);
-    const bgpctl = (command) =>
-      output(client, ["-s", `${folder}/openbgpd/bgpd.sock.0`, ...words(command)]);
+  async start(lab, config) {
+    const { bgpctl, configure } = await lab.openbgpd(lab.theirs, config);
     return {
       async route(prefix) {
         const shown = JSON.parse(await bgpctl("-j show rib detail"));
@@ -169,7 +135,7 @@ const openbgpd = {
         };
       },
       withdraw() {
-        write(folder, edit(config, /^network .*\n/gm, ""));
+        configure(edit(config, /^network .*\n/gm, ""));
         return bgpctl("reload");
       },
     };
@@ -205,16 +171,14 @@ const exabgp = {
   name: "ExaBGP",
   file: "exabgp.conf",
   passive: (config) => edit(config, "peer-as 65000;", "$&\n  passive true;\n  listen 179;"),
-  async start(lab, folder, config) {
-    write(folder, config);
-    const env = { exabgp_daemon_user: "root", exabgp_api_cli: "false", exabgp_api_ack: "false" };
-    const { child } = await lab.spawn(lab.theirs, folder, [lab.need("exabgp"), "/run/config"], env);
+  async start(lab, config) {
+    const { child, folder, configure } = await lab.exabgp(lab.theirs, config);
     const lines = () =>
       readFileSync(join(folder, "received.json"), "utf8").split("\n").slice(0, -1);
     return {
       route: async (prefix) => replay(lines()).get(prefix),
       withdraw() {
-        write(folder, edit(config, /^ +route .*\n/gm, ""));
+        configure(edit(config, /^ +route .*\n/gm, ""));
         child.kill("SIGUSR1");
       },
     };
