@@ -4,8 +4,10 @@ import {
   AttributeCode,
   AttributeCursor,
   attributeType,
+  confedEnd,
   MAX_SEGMENT,
   TRANSITIVE,
+  uint32At,
   writeAttributeHeader,
 } from "@polybgp/core/toolkit";
 
@@ -51,19 +53,33 @@ export class AttributeEditor {
     this.put(code, 4).uint32(value);
   }
 
-  /** Puts up to 255 copies of an AS before the path (RFC 4271 §5.1.2). Throws a `ValueError`. */
-  prepend(as: number, count: number): void {
+  /**
+   * Puts copies of an AS, or of the path's first, before the path (RFC 4271 §5.1.2). A
+   * confederation's segments stay in front. Throws a `ValueError`.
+   */
+  prepend(as: number | "first", count: number): void {
     this.take(AttributeCode.AS_PATH);
-    const { octets, valueStart, end, length } = this.cursor;
-    const joins: boolean =
-      length > 0 &&
-      octets[valueStart] === AS_SEQUENCE &&
-      octets[valueStart + 1] + count <= MAX_SEGMENT;
-    const rest: number = joins ? valueStart + 2 : valueStart;
-    this.put(AttributeCode.AS_PATH, 2 + count * 4 + end - rest, TRANSITIVE);
-    this.out.uint8(AS_SEQUENCE).uint8(count + (joins ? octets[valueStart + 1] : 0));
-    for (let copy = 0; copy < count; copy++) this.out.uint32(as);
-    this.out.octets(octets, rest, end);
+    const { octets, valueStart, end } = this.cursor;
+    const start: number = confedEnd(octets, valueStart, end);
+    const inSequence: boolean = start < end && octets[start] === AS_SEQUENCE;
+    const copies: number = as === "first" && !inSequence ? 0 : count;
+    const joins: boolean = inSequence && octets[start + 1] + copies <= MAX_SEGMENT;
+    const rest: number = joins ? start + 2 : start;
+    const added: number = Math.ceil(copies / MAX_SEGMENT) * 2 + copies * 4;
+    const kept: number = copies > 0 ? rest : start;
+    const out: OctetWriter = this.put(
+      AttributeCode.AS_PATH,
+      start - valueStart + added + end - kept,
+      TRANSITIVE,
+    );
+    if (start > valueStart) out.octets(octets, valueStart, start);
+    const repeated: number = as === "first" ? uint32At(octets, start + 2) : as;
+    for (let left: number = copies; left > 0; left -= MAX_SEGMENT) {
+      const length: number = Math.min(left, MAX_SEGMENT);
+      out.uint8(AS_SEQUENCE).uint8(length + (joins ? octets[start + 1] : 0));
+      for (let copy = 0; copy < length; copy++) out.uint32(repeated);
+    }
+    out.octets(octets, kept, end);
   }
 
   /** The result, valid until the next `begin`. */

@@ -1,102 +1,129 @@
-import { OctetWriter } from "@polybgp/core";
-import { AttributeCode, checkRange, MAX_SEGMENT, parseAddress } from "@polybgp/core/toolkit";
-import type { Changes } from "../types.js";
-import { AttributeEditor } from "./attribute-editor.js";
-import { COMMUNITY_KINDS, communitiesOfSize, isAmong } from "./community-sets.js";
+import { ValueError } from "@polybgp/core";
+import { checkRange, MAX_SEGMENT, ORIGINS, parseAddress } from "@polybgp/core/toolkit";
+import type { PolicyContext } from "./context.js";
+import type { Changes } from "./types.js";
+import { CommunityPatterns, readCommunities } from "./values/communities.js";
+import { keyOf, readWords } from "./values/items.js";
+import { MAX_UINT32 } from "./values/number-ranges.js";
 
-/** What a rule's changes mean on one side of one peering. */
-export interface PolicyContext {
-  /** The AS that `prepend` repeats. There is none on an internal link, where it would be a loop. */
-  readonly prependAs?: number;
-  /** The addresses that the next hop `self` stands for. */
-  readonly self: readonly string[];
+/** The parts of a route that a change can alter, and so that a condition may have to read anew. */
+export const Part = {
+  ORIGIN: 1,
+  PATH: 2,
+  NEXT_HOP: 4,
+  MED: 8,
+  LOCAL_PREF: 16,
+  COMMUNITIES: 32,
+} as const;
+
+/** The part that each key of `set` alters. */
+export const CHANGED_PARTS: Readonly<Record<keyof Changes, number>> = {
+  origin: Part.ORIGIN,
+  localPref: Part.LOCAL_PREF,
+  med: Part.MED,
+  prepend: Part.PATH,
+  communities: Part.COMMUNITIES,
+  removeCommunities: Part.COMMUNITIES,
+  addCommunities: Part.COMMUNITIES,
+  nextHop: Part.NEXT_HOP,
+};
+
+/** A new value for a number, or an amount to add to it; or with no amount, its removal. */
+export interface NumberChange {
+  readonly amount: number | undefined;
+  readonly isRelative: boolean;
 }
 
-type Edit = () => void;
-
-const editor: AttributeEditor = new AttributeEditor();
-const scratch: OctetWriter = new OctetWriter();
-
-/** The addresses that a rule sets as the next hop: at most one of each family. */
-export function nextHopsOf({ nextHop }: Changes, { self }: PolicyContext): readonly string[] {
-  if (nextHop === undefined) return [];
-  return nextHop === "self" ? self : [nextHop];
+/** What a rule makes the next hop. An address serves the routes of its family. */
+export interface NextHopChange {
+  readonly choice: "self" | "address" | "unchanged";
+  readonly addresses: readonly Uint8Array[];
 }
 
-function nextHopEdit(texts: readonly string[]): Edit {
-  const addresses: Uint8Array[] = texts.map(parseAddress);
-  return (): void => {
-    editor.take(AttributeCode.NEXT_HOP);
-    const size: number = Math.min(editor.cursor.length, 16);
-    // An address of the other family leaves the route as it is.
-    const value: Uint8Array =
-      addresses.find(({ length }: Uint8Array): boolean => length === size) ?? editor.cursor.value();
-    editor.put(AttributeCode.NEXT_HOP, value.length).octets(value);
+/** What a rule does to the communities, in this order. */
+export interface CommunityChange {
+  readonly clears: boolean;
+  readonly removed: CommunityPatterns | undefined;
+  readonly added: readonly Uint8Array[];
+}
+
+/** A rule's `set`, read and checked for one peering. */
+export interface Change {
+  /** Equal for changes that do the same. */
+  readonly key: string;
+  readonly parts: number;
+  readonly origin: number | undefined;
+  readonly prepend: number;
+  readonly prependAs: PolicyContext["prependAs"];
+  readonly nextHop: NextHopChange | undefined;
+  readonly med: NumberChange | undefined;
+  readonly localPref: NumberChange | undefined;
+  readonly communities: CommunityChange | undefined;
+}
+
+/** The keys of an object that have a value. Throws a `ValueError` for one that is not known. */
+export function givenKeys<K extends string>(
+  what: string,
+  value: Readonly<Partial<Record<K, unknown>>>,
+  known: readonly K[],
+): K[] {
+  if (typeof value !== "object" || value === null || Array.isArray(value)) {
+    throw new ValueError(`${what} must be an object, with keys such as ${known[0]}`);
+  }
+  const stray: string | undefined = Object.keys(value).find(
+    (key: string): boolean => !known.includes(key as K),
+  );
+  if (stray) throw new ValueError(`${stray} is not a key of ${what}; use ${known.join(", ")}`);
+  return known.filter((key: K): boolean => value[key] !== undefined);
+}
+
+function readNumber(what: string, value: number | string | undefined): NumberChange | undefined {
+  if (value === undefined) return undefined;
+  const isRelative: boolean = typeof value === "string" && /^[+-]\d+$/.test(value);
+  checkRange(what, isRelative ? Math.abs(Number(value)) : (value as number), MAX_UINT32);
+  return { amount: Number(value), isRelative };
+}
+
+function readNextHop(text: string, { self = [] }: PolicyContext): NextHopChange {
+  if (text === "unchanged") return { choice: text, addresses: [] };
+  if (text === "self") return { choice: text, addresses: self.map(parseAddress) };
+  return { choice: "address", addresses: [parseAddress(String(text))] };
+}
+
+function readCommunityChange(changes: Changes, { peerAs }: PolicyContext): CommunityChange {
+  const { communities, addCommunities = [], removeCommunities } = changes;
+  return {
+    clears: communities !== undefined,
+    removed:
+      removeCommunities === undefined ? undefined : CommunityPatterns.of(removeCommunities, peerAs),
+    added: readCommunities([communities ?? [], addCommunities].flat(), peerAs),
   };
 }
 
-function communityEdits(changes: Changes, code: number, size: number): Edit[] {
-  const { communities, addCommunities = [], removeCommunities = [] } = changes;
-  const added: Uint8Array[] = communitiesOfSize([...(communities ?? []), ...addCommunities], size);
-  const dropped: Uint8Array[] = [...communitiesOfSize(removeCommunities, size), ...added];
-  if (!communities && dropped.length === 0) return [];
-  const edit: Edit = (): void => {
-    const kept: boolean = editor.take(code) && !communities;
-    const { octets, valueStart, end, flags } = editor.cursor;
-    scratch.reset();
-    for (let at: number = valueStart; kept && at < end; at += size) {
-      if (!isAmong(dropped, octets, at)) scratch.octets(octets, at, at + size);
-    }
-    for (const community of added) scratch.octets(community);
-    if (scratch.length === 0) return;
-    // RFC 4271 §5: a Partial bit that was set stays set.
-    editor.put(code, scratch.length, kept ? flags : undefined).octets(scratch.view());
-  };
-  return [edit];
-}
-
-/** A rule's changes as a function from attributes to attributes. Both throw a `ValueError`. */
-export function compileChanges(
-  changes: Changes,
-  context: PolicyContext,
-): (octets: Uint8Array) => Uint8Array {
-  const { prependAs } = context;
-  const { prepend = 0, nextHop, med, localPref } = changes;
-  const edits: Edit[] = [];
+/** Reads a rule's `set`. Throws a `ValueError`. */
+export function readChange(changes: Changes, context: PolicyContext): Change {
+  const known = Object.keys(CHANGED_PARTS) as (keyof Changes)[];
+  const keys: (keyof Changes)[] = givenKeys("set", changes, known);
+  const { origin, prepend = 0, nextHop, med } = changes;
   checkRange("prepend", prepend, MAX_SEGMENT);
-  if (prepend > 0 && prependAs !== undefined) {
-    edits.push((): void => editor.prepend(prependAs, prepend));
-  }
-  if (nextHop !== undefined) edits.push(nextHopEdit(nextHopsOf(changes, context)));
-  if (med === "remove") {
-    edits.push((): unknown => editor.take(AttributeCode.MULTI_EXIT_DISC));
-  } else if (med !== undefined) {
-    checkRange("med", med, 0xffffffff);
-    edits.push((): void => editor.replaceUint32(AttributeCode.MULTI_EXIT_DISC, med));
-  }
-  if (localPref !== undefined) {
-    checkRange("local preference", localPref, 0xffffffff);
-    edits.push((): void => editor.replaceUint32(AttributeCode.LOCAL_PREF, localPref));
-  }
-  for (const { code, size } of COMMUNITY_KINDS) edits.push(...communityEdits(changes, code, size));
-  return (octets: Uint8Array): Uint8Array => {
-    editor.begin(octets);
-    for (const edit of edits) edit();
-    return keep(editor.finish());
+  const parts: number = keys.reduce(
+    (all: number, key: keyof Changes): number => all | CHANGED_PARTS[key],
+    0,
+  );
+  const meanings: unknown[] = [
+    keys.map((key: keyof Changes): string => key + keyOf(changes[key] ?? [], context.peerAs)),
+    prepend > 0 && context.prependAs,
+    nextHop === "self" && context.self,
+  ];
+  return {
+    key: JSON.stringify(meanings),
+    parts,
+    origin: origin === undefined ? undefined : [...readWords("origin", origin, ORIGINS)][0],
+    prepend,
+    prependAs: context.prependAs,
+    nextHop: nextHop === undefined ? undefined : readNextHop(nextHop, context),
+    med: med === "remove" ? { amount: undefined, isRelative: false } : readNumber("med", med),
+    localPref: readNumber("local preference", changes.localPref),
+    communities: parts & Part.COMMUNITIES ? readCommunityChange(changes, context) : undefined,
   };
-}
-
-const SLAB_SIZE: number = 1 << 16;
-let slab: Uint8Array = new Uint8Array(0);
-let slabUsed = 0;
-
-/** A copy cut from a shared slab, since a buffer of its own would cost more than the edit. */
-function keep(octets: Uint8Array): Uint8Array {
-  if (slabUsed + octets.length > slab.length) {
-    slab = new Uint8Array(Math.max(SLAB_SIZE, octets.length));
-    slabUsed = 0;
-  }
-  slab.set(octets, slabUsed);
-  slabUsed += octets.length;
-  return slab.subarray(slabUsed - octets.length, slabUsed);
 }

@@ -1,56 +1,109 @@
-import { ValueError } from "@polybgp/core";
-import { AttributeCode, AttributeCursor, ORIGINS } from "@polybgp/core/toolkit";
-import type { Match } from "../types.js";
-import { COMMUNITY_KINDS, communitiesOfSize, isAmong } from "./community-sets.js";
+import type { PrefixKey } from "../store/prefix-key.js";
+import { givenKeys } from "./changes.js";
+import type { PolicyContext, Provenance } from "./context.js";
+import type { Edit } from "./edit.js";
+import { TESTS, type Test, type TestKey } from "./match-keys.js";
+import { Subject } from "./subject.js";
+import type { Match } from "./types.js";
+import { listOf } from "./values/items.js";
 
-/** What a rule's conditions can see of a route's attributes. */
-export interface Subject {
-  readonly octets: Uint8Array;
-  readonly pathText: string;
-}
+/** The keys of `match`. */
+export const MATCH_KEYS: readonly (keyof Match)[] = [...(Object.keys(TESTS) as TestKey[]), "not"];
 
-/** One condition on attributes. */
-export type Test = (subject: Subject) => boolean;
+/** A test that, unless it reads the prefix, is made once for an attribute set. */
+export class Condition {
+  readonly isPerPrefix: boolean;
+  readonly parts: number;
+  private readonly test: Test;
+  // The last answer, and what it was given for.
+  private stamp = 0;
+  private edit: Edit | undefined;
+  private answer = false;
+  private failure: string | undefined;
 
-const cursor: AttributeCursor = new AttributeCursor();
-
-function originTest(origin: NonNullable<Match["origin"]>): Test {
-  const code: number = ORIGINS.indexOf(origin);
-  if (code < 0) throw new ValueError(`origin is ${origin}; use ${ORIGINS.join(", ")}`);
-  return ({ octets }: Subject): boolean =>
-    cursor.over(octets).seek(AttributeCode.ORIGIN) && octets[cursor.valueStart] === code;
-}
-
-function communityTest(texts: readonly string[]): Test {
-  const wanted: (Uint8Array[] | undefined)[] = [];
-  for (const { code, size } of COMMUNITY_KINDS) wanted[code] = communitiesOfSize(texts, size);
-  return ({ octets }: Subject): boolean => {
-    for (cursor.over(octets); cursor.next(); ) {
-      const list: Uint8Array[] | undefined = wanted[cursor.code];
-      if (!list?.length) continue;
-      for (let at: number = cursor.valueStart; at < cursor.end; at += list[0].length) {
-        if (isAmong(list, octets, at)) return true;
-      }
-    }
-    return false;
-  };
-}
-
-function pathTest(expression: string): Test {
-  let pattern: RegExp;
-  try {
-    pattern = new RegExp(expression.replaceAll("_", "(?:[ ,{}]+|^|$)"));
-  } catch {
-    throw new ValueError(`${JSON.stringify(expression)} is not a regular expression`);
+  constructor(test: Test, parts: number, isPerPrefix = false) {
+    this.test = test;
+    this.parts = parts;
+    this.isPerPrefix = isPerPrefix;
   }
-  return ({ pathText }: Subject): boolean => pattern.test(pathText);
+
+  holds(subject: Subject): boolean {
+    if (this.isPerPrefix) {
+      subject.sawPrefix = true;
+      return this.test(subject);
+    }
+    const edit: Edit | undefined = subject.editOf(this.parts);
+    if (this.stamp !== subject.stamp || this.edit !== edit) {
+      this.stamp = subject.stamp;
+      this.edit = edit;
+      this.answer = this.test(subject);
+      this.failure = subject.failure;
+    }
+    if (this.failure !== undefined) subject.failure = this.failure;
+    return this.answer;
+  }
 }
 
-/** The conditions of a rule that concern attributes, cheapest first. Throws a `ValueError`. */
-export function attributeTests({ origin, community, asPath }: Match): Test[] {
-  const tests: Test[] = [];
-  if (origin !== undefined) tests.push(originTest(origin));
-  if (community !== undefined) tests.push(communityTest(community));
-  if (asPath !== undefined) tests.push(pathTest(asPath));
-  return tests;
+/** Whether all the conditions hold. It stops at one that cannot be decided. */
+export function allHold(conditions: readonly Condition[], subject: Subject): boolean {
+  for (let at = 0; at < conditions.length; at++) {
+    if (!conditions[at].holds(subject) || subject.failure !== undefined) return false;
+  }
+  return true;
+}
+
+function negation(conditions: readonly Condition[]): Condition {
+  return new Condition(
+    (subject: Subject): boolean => !allHold(conditions, subject),
+    conditions.reduce((all: number, { parts }: Condition): number => all | parts, 0),
+    conditions.some(({ isPerPrefix }: Condition): boolean => isPerPrefix),
+  );
+}
+
+/** The conditions of a `match`, with those on the prefix last. Throws a `ValueError`. */
+export function readConditions(match: Match, context: PolicyContext): Condition[] {
+  const conditions: Condition[] = givenKeys("match", match, MATCH_KEYS).flatMap(
+    (key: keyof Match): Condition[] => {
+      if (key === "not") {
+        return listOf(match.not ?? []).map(
+          (inner: Match): Condition => negation(readConditions(inner, context)),
+        );
+      }
+      const { compile, parts, isPerPrefix } = TESTS[key];
+      return [new Condition(compile(match[key] as string, context), parts, isPerPrefix)];
+    },
+  );
+  return conditions.sort((a: Condition, b: Condition): number => +a.isPerPrefix - +b.isPerPrefix);
+}
+
+/** Every key of a `match` with its value and the keys that lead to it, those under `not` too. */
+export function* valuesOf(
+  match: Match,
+  path: readonly string[] = ["match"],
+): Generator<[TestKey, NonNullable<Match[TestKey]>, string[]]> {
+  for (const key of Object.keys(TESTS) as TestKey[]) {
+    if (match[key] !== undefined) yield [key, match[key], [...path, key]];
+  }
+  for (const inner of listOf(match.not ?? [])) yield* valuesOf(inner, [...path, "not"]);
+}
+
+/** One `match` on its own, as a search of the table uses it. */
+export interface Matcher {
+  /** Starts on an attribute set, for prefixes of one family. */
+  begin(attributes: Uint8Array, source: Provenance): void;
+  test(key: PrefixKey): boolean;
+}
+
+/** Throws a `ValueError`. */
+export function compileMatch(match: Match, context: PolicyContext): Matcher {
+  const conditions: Condition[] = readConditions(match, context);
+  const subject: Subject = new Subject();
+  return {
+    begin: subject.begin.bind(subject),
+    test(key: PrefixKey): boolean {
+      subject.key = key;
+      subject.failure = undefined;
+      return allHold(conditions, subject);
+    },
+  };
 }

@@ -1,5 +1,5 @@
 import type { Family, PathAttributes } from "@polybgp/core";
-import type { NamedSet } from "./named-set.js";
+import type { NamedSet } from "./values/named-set.js";
 
 /** One value, or a list of which any item will do. A set stands for its items. */
 export type Items<T> = T | NamedSet | readonly (T | NamedSet)[];

@@ -1,0 +1,61 @@
+import { ValueError } from "@polybgp/core";
+import { AttributeCursor, NO_OCTETS } from "@polybgp/core/toolkit";
+import { PrefixKey } from "../store/prefix-key.js";
+import type { Provenance } from "./context.js";
+import type { Edit } from "./edit.js";
+
+/** The provenance of a route of our own. */
+export const LOCAL: Provenance = {
+  kind: "local",
+  name: "local",
+  address: "0.0.0.0",
+  groups: [],
+  version: undefined,
+};
+
+/** The route that a policy is judging. One subject is reused, so a route allocates nothing. */
+export class Subject {
+  /** Stands on the attribute that `find` found. */
+  readonly cursor: AttributeCursor = new AttributeCursor();
+  /** Counts the attribute sets, so that a condition knows whether its last answer still holds. */
+  stamp = 0;
+  /** The attributes before any rule changed them. */
+  original: Uint8Array = NO_OCTETS;
+  source: Provenance = LOCAL;
+  key: PrefixKey = new PrefixKey();
+  /** What the rules so far have changed. It is applied only if a later one reads those parts. */
+  edit: Edit | undefined;
+  /** Some condition looked at the prefix. */
+  sawPrefix = false;
+  /** Why a condition could not be decided. */
+  failure: string | undefined;
+
+  begin(attributes: Uint8Array, source: Provenance): void {
+    this.stamp++;
+    this.original = attributes;
+    this.source = source;
+  }
+
+  /** The edit so far, if it alters any of these parts. */
+  editOf(parts: number): Edit | undefined {
+    return this.edit !== undefined && this.edit.parts & parts ? this.edit : undefined;
+  }
+
+  /** The attributes, in which the given parts are as the rules so far have left them. */
+  attributes(parts: number): Uint8Array {
+    const edit: Edit | undefined = this.editOf(parts);
+    if (!edit) return this.original;
+    try {
+      return edit.apply(this.original, this.key.family);
+    } catch (error: unknown) {
+      if (!(error instanceof ValueError)) throw error;
+      this.failure = error.message;
+      return this.original;
+    }
+  }
+
+  /** Puts the cursor on an attribute, which belongs to `part`. False if the route has none. */
+  find(code: number, part: number): boolean {
+    return this.cursor.over(this.attributes(part)).seek(code);
+  }
+}
