@@ -52,7 +52,8 @@ export class AttachedPeer implements RibPeer {
       if (count > 0) withheldBy[reason] = count;
       withheld += count;
     }
-    const { received, accepted } = source;
+    const { received } = source;
+    const accepted: number = source.ipv4.accepted + source.ipv6.accepted;
     return { received, accepted, advertised: outbox.counts[Mark.ADVERTISED], withheld, withheldBy };
   }
 
@@ -70,7 +71,7 @@ export class AttachedPeer implements RibPeer {
     if (importText !== this.importText) {
       importer.policy = this.compileImport(policy);
       this.importText = importText;
-      this.parts.sweeper.review(importer);
+      this.parts.sweeper.visit(this.review);
     }
     if (group !== recipient.group) {
       recipient.group = group;
@@ -93,8 +94,12 @@ export class AttachedPeer implements RibPeer {
     if (importer.source.down) return;
     parts.peers.delete(this.session.name);
     parts.dissemination.remove(this.recipient);
-    parts.sweeper.purge(importer);
+    importer.source.down = true;
+    parts.sweeper.cancel(this.review);
+    parts.sweeper.purge(importer.source);
   }
+
+  private readonly review = (prefix: number): void => this.importer.review(prefix);
 
   private groupFor(policy: PeerPolicy): UpdateGroup {
     const group: UpdateGroup = new UpdateGroup(this.parts.table, this.session, policy);

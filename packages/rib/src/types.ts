@@ -1,55 +1,10 @@
-import type {
-  Family,
-  PathAttributes,
-  Route,
-  RouteChange,
-  UpdateWriter,
-  WithheldReason,
-} from "@polybgp/core";
+import type { Family, PathAttributes, Role, RouteChange, UpdateWriter } from "@polybgp/core";
+import type { Policy } from "./policy/types.js";
+import type { FamilyCounts, RouteCounts } from "./queries/types.js";
 
-/** The conditions of a rule. All that are given must hold; of a list, any one. */
-export interface Match {
-  /** Such as `10.0.0.0/8`, `10.0.0.0/8 le 24` or `10.0.0.0/8 ge 16 le 24`. */
-  readonly prefix?: readonly string[];
-  /** A regular expression over the path as text, in which `_` is the edge of an AS number. */
-  readonly asPath?: string;
-  /** Standard, extended or large. */
-  readonly community?: readonly string[];
-  readonly origin?: PathAttributes["origin"];
-}
-
-/** What a rule changes. Communities may be standard, extended or large. */
-export interface Changes {
-  readonly localPref?: number;
-  readonly med?: number | "remove";
-  /** Further copies of our AS on export, or of the neighbour's on import. */
-  readonly prepend?: number;
-  /** Replaces all communities. */
-  readonly communities?: readonly string[];
-  readonly removeCommunities?: readonly string[];
-  readonly addCommunities?: readonly string[];
-  /** An address, or `self`: ours on export, and the peer's on import. */
-  readonly nextHop?: string;
-}
-
-/** A rule without an action makes its changes, and the later rules see them. */
-export interface Rule {
-  readonly match?: Match;
-  readonly set?: Changes;
-  readonly action?: "accept" | "reject";
-}
-
-/** The first rule that matches and has an action decides; else the route is rejected. */
-export type Policy = "accept" | "reject" | readonly Rule[];
-
-/** A route to make whenever a more specific one is in use (RFC 4271 §9.2.2.2). */
-export interface Aggregate {
-  readonly prefix: string;
-  /** Keep the contributors' ASes in the path. Otherwise it has ATOMIC_AGGREGATE. */
-  readonly asSet?: boolean;
-  /** Advertise none of the more specific routes. */
-  readonly summaryOnly?: boolean;
-}
+export type * from "./policy/types.js";
+export type * from "./queries/types.js";
+export type * from "./table/validator.js";
 
 /** A route of our own. By default its ORIGIN is IGP, its path is empty and we are its next hop. */
 export type LocalRoute = Partial<PathAttributes> & { readonly prefix: string };
@@ -60,35 +15,69 @@ export type Resolver = (nextHop: string) => number | undefined;
 /** Whose tie-breaking to follow. RFC 1771 shares RFC 1654's. */
 export type TieBreak = "rfc4271" | "rfc1654";
 
-/** A change of the route in use for a prefix. */
-export interface BestChange {
-  readonly prefix: string;
-  /** Missing when no route is left. */
-  readonly route?: TableRoute;
-}
-
 /** Something that the operator should hear of. A peer can cause many, so bound their logging. */
 export interface RibWarning {
   readonly peer: string;
-  readonly kind: "next-hop" | "prefix" | "too-large" | "policy-contradiction";
+  readonly kind:
+    | "next-hop"
+    | "prefix"
+    | "too-large"
+    | "policy-contradiction"
+    | "policy"
+    | "first-as"
+    | "route-leak"
+    | "damping";
   readonly reason: string;
+}
+
+/** The confederation that our AS is a member of (RFC 5065). */
+export interface Confederation {
+  /** The AS number that peers outside it know us by. */
+  readonly id: number;
+  readonly members: readonly number[];
 }
 
 /** What a RIB knows of its speaker. */
 export interface RibOptions {
+  /** In a confederation, our member AS. */
   readonly as: number;
   readonly routerId: string;
   /** RFC 4456. Default: the router ID. */
   readonly clusterId?: string;
+  readonly confederation?: Confederation;
   readonly tieBreak?: TieBreak;
   /** Default: every next hop is reachable at no cost. */
   readonly resolver?: Resolver;
   readonly onWarning?: (warning: RibWarning) => void;
 }
 
-/** The settings of a peer that can change without a reset. */
-export interface PeerPolicy {
+/** Route flap damping (RFC 2439). The defaults are those of RFC 7196, and times are seconds. */
+export interface Damping {
+  /** The time in which a penalty falls by half. Default: 900. */
+  readonly halfLife?: number;
+  /** A suppressed route is used again once its penalty is below this. Default: 750. */
+  readonly reuse?: number;
+  /** A route is suppressed once its penalty is above this. Default: 6000. */
+  readonly suppress?: number;
+  /** The longest that a route stays suppressed after its last flap. Default: 3600. */
+  readonly maxSuppress?: number;
+}
+
+/** What decides about the routes that a peer sends. */
+export interface ImportSettings {
   readonly import: Policy;
+  /** How often our own AS may stand in a path. Default: 0. */
+  readonly allowasIn?: number;
+  /** A path from an external peer must start with that peer's AS (RFC 4271 §6.3). */
+  readonly enforceFirstAs?: boolean;
+  /** Its routes get GRACEFUL_SHUTDOWN and the lowest preference (RFC 8326). */
+  readonly drain?: boolean;
+  /** It needs `Rib.setTime`. */
+  readonly damping?: Damping;
+}
+
+/** The settings of a peer that can change without a reset. */
+export interface PeerPolicy extends ImportSettings {
   readonly export: Policy;
   readonly nextHopSelf?: boolean;
   readonly thirdPartyNextHop?: boolean;
@@ -116,8 +105,14 @@ export interface UpdateSink {
 export interface PeerSession {
   /** How routes and queries name this peer. Unique among the attached peers. */
   readonly name: string;
+  /** The groups by which a rule's `from` can name it. */
+  readonly groups?: readonly string[];
   readonly address: string;
   readonly as: number;
+  /** The AS that this peer knows us by. Default: ours, or to an outsider our confederation's. */
+  readonly localAs?: number;
+  /** The version of BGP in use, for a rule's `version`. */
+  readonly version?: number;
   /** Missing before BGP-3, where the address stands in for it. */
   readonly identifier?: string;
   readonly families: readonly Family[];
@@ -126,6 +121,12 @@ export interface PeerSession {
   /** Our link-local address, if the peer is on that link (RFC 2545 §3). */
   readonly linkLocalAddress?: string;
   readonly reflectorClient?: boolean;
+  /** RFC 7947. */
+  readonly routeServerClient?: boolean;
+  /** Our role toward it (RFC 9234). */
+  readonly role?: Role;
+  /** It offered long-lived graceful restart, so it may be sent long-lived stale routes. */
+  readonly longLived?: boolean;
   readonly writer: UpdateWriter;
   readonly sink: UpdateSink;
   /** Whether a next hop from this peer is semantically right (RFC 4271 §6.3). Default: all are. */
@@ -134,14 +135,22 @@ export interface PeerSession {
   readonly sharesSubnet?: (address: string) => boolean;
 }
 
-/** An attached peer. */
+/** What can change about a connection while it lasts. */
+export type SessionChanges = Partial<
+  Pick<
+    PeerSession,
+    "name" | "groups" | "localAddresses" | "linkLocalAddress" | "acceptsNextHop" | "sharesSubnet"
+  >
+>;
+
+/** The routes of one connection, in both directions. */
 export interface RibPeer {
   readonly counts: RouteCounts;
   /** Takes routes in at once, and copies what it keeps. */
   receive(changes: readonly RouteChange[]): void;
   /** Applies what differs, with no reset. Throws a `ValueError`, and then changes nothing. */
   configure(policy: PeerPolicy): void;
-  /** Owes the peer everything again. */
+  /** Sends the peer everything again. */
   refresh(family?: Family): void;
   /** The advertisement interval has passed. */
   nextRound(): void;
@@ -149,112 +158,37 @@ export interface RibPeer {
   detach(): void;
 }
 
-/** How much a RIB holds. */
-export interface RibSize {
-  readonly prefixes: number;
-  readonly paths: number;
-  readonly attributeSets: number;
+/**
+ * What `Rib.attach` returns. After `suspend` it stands for the stale routes, so that the counts,
+ * `configure`, `update`, `dropStale`, `prolongStale` and `detach` work until the peer is back.
+ */
+export interface AttachedPeer extends RibPeer {
+  countsOf(family: Family): FamilyCounts;
+  /**
+   * Routes are sent again if our addresses changed, and refused next hops are judged again.
+   * Throws a `ValueError` if the name is taken.
+   */
+  update(changes: SessionChanges): void;
+  /**
+   * The connection has ended, and the routes of these families stay in use as stale (RFC 4724).
+   * The next connection that is attached with the same name, address and AS takes them over.
+   */
+  suspend(families: readonly Family[]): void;
+  /** Removes the routes that are still stale, as End-of-RIB or a timer demands. */
+  dropStale(family?: Family): void;
+  /** Gives stale routes LLGR_STALE and the least preference, or drops those with NO_LLGR. */
+  prolongStale(family: Family): void;
 }
 
-/** How many routes a peer has given and been given. */
-export interface RouteCounts {
-  readonly received: number;
-  /** Those that passed the import checks and policy. */
-  readonly accepted: number;
-  readonly advertised: number;
-  readonly withheld: number;
-  readonly withheldBy: Readonly<Partial<Record<WithheldReason, number>>>;
-}
-
-/** Why a received route takes no part in the decision. */
-export type IneligibleReason =
-  | "policy"
-  | "as-loop"
-  | "reflection-loop"
-  | "next-hop"
-  | "unresolvable"
-  | "peer-down";
-
-/** Why a route is not meant for a peer, whatever its version. */
-export type FilteredReason = "source" | "internal" | "community" | "summary-only" | "policy";
-
-/** The steps of the decision process. */
-export type DecisionStep =
-  | "only-route"
-  | "originated"
-  | "local-pref"
-  | "as-path-length"
-  | "origin"
-  | "med"
-  | "external"
-  | "interior-cost"
-  | "identifier"
-  | "cluster-list-length"
-  | "peer-address";
-
-/** A route in the table, after import policy. */
-export interface TableRoute extends Route {
-  /** The peer's name, or `local` or `aggregate`. */
-  readonly from: string;
-  readonly source: "peer" | "local" | "aggregate";
-  readonly best: boolean;
-  readonly ineligible?: IneligibleReason;
-}
-
-/** The eligible paths to one prefix, the best first, in the form in which routes travel. */
-export interface PrefixPaths {
-  readonly family: Family;
-  /** As NLRI. */
-  readonly prefix: Uint8Array;
-  /** Their attributes are canonical octets, valid until the table next changes. */
-  readonly paths: readonly (Pick<TableRoute, "from" | "source"> & {
-    readonly attributes: Uint8Array;
-  })[];
-}
-
-/** A route as a peer reads it; or, with `reason`, as it stands in the table. */
-export interface OutgoingRoute extends Route {
-  readonly from: string;
-  readonly reason?: WithheldReason;
-  /** The supernet that supplies this network. */
-  readonly splitFrom?: string;
-}
-
-/** Which routes to list. */
-export interface RouteQuery {
-  /** A prefix, matched exactly; or an address, matched by the longest prefix. */
-  readonly target?: string;
-  /** Only the routes of this peer. */
-  readonly from?: string;
-}
-
-/** A route that took part in a decision, or could not. */
-export interface Candidate extends TableRoute {
-  /** The step at which it dropped out. */
-  readonly lostAt?: DecisionStep;
-}
-
-/** What one peer is given for a prefix. */
-export interface Delivery {
-  readonly peer: string;
-  readonly outcome: "sent" | "split" | "withheld" | "filtered" | "no-route";
-  readonly reason?: WithheldReason | FilteredReason;
-  /** As the peer reads it. */
-  readonly route?: OutgoingRoute;
-  /** What its version could not carry, in words. */
-  readonly lost?: readonly string[];
-  /** The networks that a split supernet comes to. */
-  readonly networks?: readonly string[];
-  /** The peer has yet to be told. */
-  readonly pending: boolean;
-}
-
-/** Everything that was decided about a prefix. */
-export interface Explanation {
-  readonly prefix: string;
-  /** The best comes first. */
-  readonly candidates: readonly Candidate[];
-  /** Missing when no route is eligible. */
-  readonly decidedBy?: DecisionStep;
-  readonly deliveries: readonly Delivery[];
+/**
+ * Listeners for routes as canonical octets, which are valid during the call alone. They must not
+ * call the RIB. One that is not set costs nothing.
+ */
+export interface RibTaps {
+  /** What a peer sent, before any check or policy. */
+  received?: (peer: string, change: RouteChange) => void;
+  /** What import made of it, then or later. A route that stops being accepted is withdrawn. */
+  accepted?: (peer: string, change: RouteChange) => void;
+  /** The changes of the routes in use (the Loc-RIB). */
+  best?: (change: RouteChange) => void;
 }

@@ -2,13 +2,16 @@ import {
   AS_SET,
   AttributeCode,
   AttributeCursor,
+  confedEnd,
   uint32At,
   WELL_KNOWN_COMMUNITIES,
 } from "@polybgp/core/toolkit";
 import { HASH_SEED, HashIndex, mix } from "./hash-index.js";
+import { NONE, type SetId } from "./ids.js";
 import type { NextHop, NextHops } from "./next-hops.js";
 import { OctetHeap } from "./octet-heap.js";
-import { NONE, Records } from "./records.js";
+import { countAs } from "./path-octets.js";
+import { Records } from "./records.js";
 
 /** The degree of preference of a route without LOCAL_PREF. */
 export const DEFAULT_LOCAL_PREF: number = 100;
@@ -17,15 +20,29 @@ export const DEFAULT_LOCAL_PREF: number = 100;
 export const SetFlag = {
   AS_LOOP: 0x04,
   REFLECTION_LOOP: 0x08,
+  /** It may not leave our confederation, or our AS if that is in none. */
   NO_EXPORT: 0x10,
   NO_ADVERTISE: 0x20,
   ATOMIC_AGGREGATE: 0x40,
   HAS_ORIGINATOR: 0x80,
+  /** It may not even leave our member AS. NO_EXPORT comes with it. */
+  NO_EXPORT_SUBCONFED: 0x100,
+  /** Our member AS stands in its confederation segments. */
+  MEMBER_LOOP: 0x200,
+  GRACEFUL_SHUTDOWN: 0x400,
+  LLGR_STALE: 0x800,
+  NO_LLGR: 0x1000,
+  HAS_OTC: 0x2000,
 } as const;
 
 /** Who we are, for finding loops. */
 export interface Identity {
+  /** In a confederation, our member AS. */
   readonly as: number;
+  /** The AS that the outside knows us by: our confederation's, or else `as`. */
+  readonly publicAs: number;
+  /** The ASes of our confederation, ours included. None without one. */
+  readonly members: ReadonlySet<number>;
   readonly routerId: number;
   readonly clusterId: number;
 }
@@ -55,9 +72,9 @@ function hashOf(octets: Uint8Array): number {
 export class AttributeSets {
   private readonly identity: Identity;
   private readonly nextHops: NextHops;
-  private readonly records: Records = new Records(11);
+  private readonly records: Records<SetId> = new Records(11);
   private readonly heap: OctetHeap = new OctetHeap();
-  private readonly index: HashIndex = new HashIndex();
+  private readonly index: HashIndex<SetId> = new HashIndex();
   private readonly cursor: AttributeCursor = new AttributeCursor();
 
   constructor(identity: Identity, nextHops: NextHops) {
@@ -70,20 +87,20 @@ export class AttributeSets {
   }
 
   /** The id of these attributes, with a reference that the caller must release. */
-  intern(octets: Uint8Array): number {
+  intern(octets: Uint8Array): SetId {
     const hash: number = hashOf(octets);
-    let id: number = this.index.first(hash);
+    let id: SetId = this.index.first(hash);
     while (id !== NONE && !this.is(id, octets)) id = this.index.next(hash);
     if (id === NONE) id = this.create(octets, hash);
     this.retain(id);
     return id;
   }
 
-  retain(id: number): void {
+  retain(id: SetId): void {
     this.records.add(id, REFERENCES, 1);
   }
 
-  release(id: number): void {
+  release(id: SetId): void {
     if (this.records.add(id, REFERENCES, -1) > 0) return;
     this.index.remove(this.records.get(id, HASH), id);
     this.heap.free(this.records.get(id, ADDRESS), this.records.get(id, LENGTH));
@@ -92,59 +109,59 @@ export class AttributeSets {
   }
 
   /** A view that is valid while the set is referenced. */
-  octets(id: number): Uint8Array {
+  octets(id: SetId): Uint8Array {
     return this.heap.view(this.records.get(id, ADDRESS), this.records.get(id, LENGTH));
   }
 
-  has(id: number, flag: number): boolean {
+  has(id: SetId, flag: number): boolean {
     return (this.records.get(id, SUMMARY) & flag) !== 0;
   }
 
-  origin(id: number): number {
+  origin(id: SetId): number {
     return this.records.get(id, SUMMARY) & 3;
   }
 
-  clusterListLength(id: number): number {
-    return this.records.get(id, SUMMARY) >>> 8;
+  clusterListLength(id: SetId): number {
+    return this.records.get(id, SUMMARY) >>> 16;
   }
 
-  localPref(id: number): number {
+  localPref(id: SetId): number {
     return this.records.get(id, LOCAL_PREF) >>> 0;
   }
 
   /** An AS_SET counts as one (RFC 4271 §9.1.2.2). */
-  pathLength(id: number): number {
+  pathLength(id: SetId): number {
     return this.records.get(id, PATH_LENGTH);
   }
 
   /** The first AS of the path; ours if the path is empty or starts with an AS_SET. */
-  neighborAs(id: number): number {
+  neighborAs(id: SetId): number {
     return this.records.get(id, NEIGHBOR_AS) >>> 0;
   }
 
   /** A missing MED is the lowest. */
-  med(id: number): number {
+  med(id: SetId): number {
     return this.records.get(id, MED) >>> 0;
   }
 
-  originatorId(id: number): number {
+  originatorId(id: SetId): number {
     return this.records.get(id, ORIGINATOR) >>> 0;
   }
 
-  nextHop(id: number): NextHop {
+  nextHop(id: SetId): NextHop {
     return this.nextHops.get(this.records.get(id, NEXT_HOP));
   }
 
-  private is(id: number, octets: Uint8Array): boolean {
+  private is(id: SetId, octets: Uint8Array): boolean {
     return (
       this.records.get(id, LENGTH) === octets.length &&
       this.heap.holds(this.records.get(id, ADDRESS), octets)
     );
   }
 
-  private create(octets: Uint8Array, hash: number): number {
+  private create(octets: Uint8Array, hash: number): SetId {
     const { records, cursor } = this;
-    const id: number = records.allocate();
+    const id: SetId = records.allocate();
     records.set(id, ADDRESS, this.heap.store(octets));
     records.set(id, LENGTH, octets.length);
     records.set(id, HASH, hash);
@@ -157,7 +174,7 @@ export class AttributeSets {
   }
 
   /** Fills in the fields that one attribute gives, and returns its part of the summary. */
-  private note(id: number, { code, octets, valueStart, end }: AttributeCursor): number {
+  private note(id: SetId, { code, octets, valueStart, end }: AttributeCursor): number {
     const { records, identity } = this;
     switch (code) {
       case AttributeCode.ORIGIN:
@@ -187,27 +204,28 @@ export class AttributeSets {
       }
       case AttributeCode.CLUSTER_LIST: {
         const looped: boolean = includes(octets, valueStart, end, identity.clusterId);
-        return (((end - valueStart) / 4) << 8) | (looped ? SetFlag.REFLECTION_LOOP : 0);
+        return (((end - valueStart) / 4) << 16) | (looped ? SetFlag.REFLECTION_LOOP : 0);
       }
+      case AttributeCode.OTC:
+        return SetFlag.HAS_OTC;
       default:
         return 0;
     }
   }
 
-  private notePath(id: number, octets: Uint8Array, start: number, end: number): number {
-    const { as } = this.identity;
+  /** RFC 5065 §4 and §5.3: a confederation's segments count for loops, and not for the decision. */
+  private notePath(id: SetId, octets: Uint8Array, start: number, end: number): number {
+    const { as, publicAs } = this.identity;
+    const outside: number = confedEnd(octets, start, end);
     let length = 0;
-    let looped = false;
-    for (let at: number = start; at < end; ) {
-      const next: number = at + 2 + octets[at + 1] * 4;
+    for (let at: number = outside; at < end; at += 2 + octets[at + 1] * 4) {
       length += octets[at] === AS_SET ? 1 : octets[at + 1];
-      looped ||= includes(octets, at + 2, next, as);
-      at = next;
     }
-    const inSequence: boolean = start < end && octets[start] !== AS_SET;
-    this.records.set(id, NEIGHBOR_AS, inSequence ? uint32At(octets, start + 2) : as);
+    const inSequence: boolean = outside < end && octets[outside] !== AS_SET;
+    this.records.set(id, NEIGHBOR_AS, inSequence ? uint32At(octets, outside + 2) : publicAs);
     this.records.set(id, PATH_LENGTH, length);
-    return looped ? SetFlag.AS_LOOP : 0;
+    if (outside > start && countAs(octets, start, outside, as) > 0) return SetFlag.MEMBER_LOOP;
+    return countAs(octets, outside, end, publicAs) > 0 ? SetFlag.AS_LOOP : 0;
   }
 }
 
@@ -216,19 +234,20 @@ function includes(octets: Uint8Array, start: number, end: number, wanted: number
   return false;
 }
 
-function communityFlags(octets: Uint8Array, start: number, end: number): number {
+const COMMUNITY_FLAGS: ReadonlyMap<number, number> = new Map([
+  [WELL_KNOWN_COMMUNITIES["no-advertise"], SetFlag.NO_ADVERTISE],
+  [WELL_KNOWN_COMMUNITIES["no-export"], SetFlag.NO_EXPORT],
+  [WELL_KNOWN_COMMUNITIES["no-export-subconfed"], SetFlag.NO_EXPORT | SetFlag.NO_EXPORT_SUBCONFED],
+  [WELL_KNOWN_COMMUNITIES["graceful-shutdown"], SetFlag.GRACEFUL_SHUTDOWN],
+  [WELL_KNOWN_COMMUNITIES["llgr-stale"], SetFlag.LLGR_STALE],
+  [WELL_KNOWN_COMMUNITIES["no-llgr"], SetFlag.NO_LLGR],
+]);
+
+/** The flags that the well-known communities of a COMMUNITIES value give. */
+export function communityFlags(octets: Uint8Array, start: number, end: number): number {
   let flags = 0;
   for (let at: number = start; at < end; at += 4) {
-    if (octets[at] !== 0xff) continue;
-    switch (uint32At(octets, at)) {
-      case WELL_KNOWN_COMMUNITIES["no-advertise"]:
-        flags |= SetFlag.NO_ADVERTISE;
-        break;
-      // Outside a confederation the two mean the same.
-      case WELL_KNOWN_COMMUNITIES["no-export"]:
-      case WELL_KNOWN_COMMUNITIES["no-export-subconfed"]:
-        flags |= SetFlag.NO_EXPORT;
-    }
+    if (octets[at] === 0xff) flags |= COMMUNITY_FLAGS.get(uint32At(octets, at)) ?? 0;
   }
   return flags;
 }

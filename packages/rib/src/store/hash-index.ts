@@ -1,4 +1,4 @@
-import { NONE } from "./records.js";
+import { NONE } from "./ids.js";
 
 const SHARD_BITS: number = 6;
 const SHARDS: number = 1 << SHARD_BITS;
@@ -20,7 +20,7 @@ export function mix(hash: number, word: number): number {
  * Finds ids by the hash of their keys, with open addressing. A slot is a hash and an id. The
  * shards grow one at a time, so that no insertion stalls for a whole table's rehash.
  */
-export class HashIndex {
+export class HashIndex<Id extends number = number> {
   private readonly shards: Int32Array[] = Array.from(
     { length: SHARDS },
     (): Int32Array => new Int32Array(16),
@@ -29,24 +29,24 @@ export class HashIndex {
   private probe = 0;
 
   /** The first id stored under this hash, or `NONE`. The caller compares the keys. */
-  first(hash: number): number {
+  first(hash: number): Id {
     this.probe = hash << 1;
     return this.next(hash);
   }
 
   /** The id in the first slot that a hash would try, if it has that hash. It does not branch. */
-  guess(hash: number): number {
+  guess(hash: number): Id {
     const slots: Int32Array = this.shards[hash >>> (32 - SHARD_BITS)];
     const at: number = (hash << 1) & (slots.length - 1);
-    return slots[at + 1] * Number(slots[at] === hash);
+    return (slots[at + 1] * Number(slots[at] === hash)) as Id;
   }
 
   /** The next id under the hash that `first` was given. */
-  next(hash: number): number {
+  next(hash: number): Id {
     const slots: Int32Array = this.shards[hash >>> (32 - SHARD_BITS)];
     const mask: number = slots.length - 1;
     for (let at: number = this.probe & mask; ; at = (at + 2) & mask) {
-      const id: number = slots[at + 1];
+      const id = slots[at + 1] as Id;
       if (id === NONE || slots[at] === hash) {
         this.probe = at + 2;
         return id;
@@ -54,7 +54,7 @@ export class HashIndex {
     }
   }
 
-  add(hash: number, id: number): void {
+  add(hash: number, id: Id): void {
     const shard: number = hash >>> (32 - SHARD_BITS);
     // Each shard has its own limit, from five to six eighths full, so they do not all grow at once.
     const limit: number = (this.shards[shard].length / 16) * (5 + shard / SHARDS);
@@ -62,7 +62,7 @@ export class HashIndex {
     place(this.shards[shard], hash, id);
   }
 
-  remove(hash: number, id: number): void {
+  remove(hash: number, id: Id): void {
     const shard: number = hash >>> (32 - SHARD_BITS);
     const slots: Int32Array = this.shards[shard];
     const mask: number = slots.length - 1;

@@ -1,16 +1,16 @@
 /** Ids, first in and first out. */
-export class IdQueue {
+export class IdQueue<Id extends number = number> {
   size = 0;
   private ring: Int32Array = new Int32Array(1024);
   private head = 0;
 
-  push(id: number): void {
+  push(id: Id): void {
     if (this.size === this.ring.length) this.grow();
     this.ring[(this.head + this.size++) & (this.ring.length - 1)] = id;
   }
 
-  shift(): number {
-    const id: number = this.ring[this.head];
+  shift(): Id {
+    const id = this.ring[this.head] as Id;
     this.head = (this.head + 1) & (this.ring.length - 1);
     this.size--;
     return id;

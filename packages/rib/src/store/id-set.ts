@@ -1,12 +1,12 @@
 /** A set of ids, at one bit each. */
-export class IdSet {
+export class IdSet<Id extends number = number> {
   private words: Int32Array = new Int32Array(8);
 
-  has(id: number): boolean {
+  has(id: Id): boolean {
     return id >>> 5 < this.words.length && (this.words[id >>> 5] & (1 << id)) !== 0;
   }
 
-  add(id: number): void {
+  add(id: Id): void {
     if (id >>> 5 >= this.words.length) {
       const words: Int32Array = new Int32Array((id >>> 5) * 2);
       words.set(this.words);
@@ -16,7 +16,7 @@ export class IdSet {
   }
 
   /** Removes an id that is in the set. */
-  delete(id: number): void {
+  delete(id: Id): void {
     this.words[id >>> 5] &= ~(1 << id);
   }
 }

@@ -9,9 +9,16 @@ export interface NextHop {
   readonly family: Family;
   /** All zeros: a route of our own, which leads to us. */
   readonly unspecified: boolean;
+  /** A multicast or reserved address, which no router has. */
+  readonly multicast: boolean;
   /** The interior cost. Undefined while it cannot be reached. */
   cost: number | undefined;
   references: number;
+}
+
+/** Whether the 4 or 16 octets of an address are in 224.0.0.0/3 or ff00::/8. */
+export function isMulticast(address: Uint8Array): boolean {
+  return address[0] >= (address.length === 4 ? 224 : 0xff);
 }
 
 /** The next hops in use. Each is resolved once, however many routes share it. */
@@ -70,10 +77,11 @@ export class NextHops {
 
   private create(address: string, size: number): NextHop {
     const unspecified: boolean = address === "0.0.0.0" || address === "::";
+    const multicast: boolean = isMulticast(this.lastOctets);
     const cost: number | undefined = unspecified ? 0 : this.resolver(address);
     const id: number = this.freeIds.pop() ?? this.byId.length;
     const family: Family = size === 4 ? "ipv4" : "ipv6";
-    this.byId[id] = { id, address, family, unspecified, cost, references: 0 };
+    this.byId[id] = { id, address, family, unspecified, multicast, cost, references: 0 };
     this.byAddress.set(address, this.byId[id]);
     return this.byId[id];
   }

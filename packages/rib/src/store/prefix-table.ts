@@ -1,7 +1,9 @@
+import type { Family } from "@polybgp/core";
 import { HashIndex } from "./hash-index.js";
 import { IdQueue } from "./id-queue.js";
+import { NONE, type PathId, type PrefixId } from "./ids.js";
 import { PrefixKey } from "./prefix-key.js";
-import { NONE, Records } from "./records.js";
+import { Records } from "./records.js";
 
 // The fields of a prefix. For IPv6, ADDRESS names a record of four words.
 const ADDRESS = 0;
@@ -25,6 +27,10 @@ export const PrefixFlag = {
   CHANGED: 0x800,
   /** Its best route became unreachable since the peers were last marked. */
   LOST: 0x1000,
+  /** It waits there for a change of its best route, and not only of another. */
+  BEST_CHANGED: 0x2000,
+  /** The routes that cost the same as its best may have changed. */
+  TIES_CHANGED: 0x4000,
 } as const;
 
 function identityOf(key: PrefixKey): number {
@@ -33,11 +39,11 @@ function identityOf(key: PrefixKey): number {
 
 /** Gives each prefix an id, which lasts while it has a path, a pending change or a hold. */
 export class PrefixTable {
-  private readonly records: Records = new Records(3);
+  private readonly records: Records<PrefixId> = new Records(3);
   private readonly wide: Records = new Records(4);
-  private readonly index: HashIndex = new HashIndex();
+  private readonly index: HashIndex<PrefixId> = new HashIndex();
   private readonly scratch: PrefixKey = new PrefixKey();
-  private readonly unused: IdQueue = new IdQueue();
+  private readonly unused: IdQueue<PrefixId> = new IdQueue();
   private readonly ids: Int32Array = new Int32Array(TIDY_STEP);
   /** The last place takes what is fetched ahead, which the compiler would otherwise leave out. */
   private readonly hashes: Int32Array = new Int32Array(TIDY_STEP + 1);
@@ -55,12 +61,12 @@ export class PrefixTable {
   }
 
   /** The id of a prefix, or `NONE`. */
-  find(key: PrefixKey): number {
-    return this.isNext(key) ? ++this.lastFound : this.search(key, key.hash());
+  find(key: PrefixKey): PrefixId {
+    return this.isNext(key) ? (++this.lastFound as PrefixId) : this.search(key, key.hash());
   }
 
   /** Whether an id, which need not be in use, is that of a prefix. */
-  is(id: number, key: PrefixKey): boolean {
+  is(id: PrefixId, key: PrefixKey): boolean {
     if (id >= this.end || (this.records.get(id, STATUS) & IDENTITY) !== identityOf(key))
       return false;
     if (key.family === "ipv4") return this.records.get(id, ADDRESS) === key.words[0];
@@ -68,17 +74,17 @@ export class PrefixTable {
   }
 
   /** Most often the id of the prefix with this hash; else `NONE` or another's. */
-  guess(hash: number): number {
+  guess(hash: number): PrefixId {
     return this.index.guess(hash);
   }
 
-  intern(key: PrefixKey): number {
-    if (this.isNext(key)) return ++this.lastFound;
+  intern(key: PrefixKey): PrefixId {
+    if (this.isNext(key)) return ++this.lastFound as PrefixId;
     const hash: number = key.hash();
-    const found: number = this.search(key, hash);
+    const found: PrefixId = this.search(key, hash);
     if (found !== NONE) return found;
     this.hasGrown = true;
-    const id: number = this.records.allocate();
+    const id: PrefixId = this.records.allocate();
     this.records.set(id, ADDRESS, key.family === "ipv4" ? key.words[0] : this.storeWide(key));
     this.records.set(id, STATUS, identityOf(key));
     this.index.add(hash, id);
@@ -86,7 +92,7 @@ export class PrefixTable {
   }
 
   /** Puts a prefix into `key`. */
-  load(id: number, key: PrefixKey): PrefixKey {
+  load(id: PrefixId, key: PrefixKey): PrefixKey {
     const status: number = this.records.get(id, STATUS);
     const address: number = this.records.get(id, ADDRESS);
     key.length = status & 0xff;
@@ -96,38 +102,42 @@ export class PrefixTable {
     return key;
   }
 
-  format(id: number): string {
+  family(id: PrefixId): Family {
+    return this.has(id, IPV6) ? "ipv6" : "ipv4";
+  }
+
+  format(id: PrefixId): string {
     return this.load(id, this.scratch).toString();
   }
 
-  has(id: number, flag: number): boolean {
+  has(id: PrefixId, flag: number): boolean {
     return (this.records.get(id, STATUS) & flag) !== 0;
   }
 
-  flag(id: number, flags: number, on: boolean): void {
+  flag(id: PrefixId, flags: number, on: boolean): void {
     const status: number = this.records.get(id, STATUS);
     this.records.set(id, STATUS, on ? status | flags : status & ~flags);
   }
 
-  firstPath(id: number): number {
-    return this.records.get(id, FIRST_PATH);
+  firstPath(id: PrefixId): PathId {
+    return this.records.get(id, FIRST_PATH) as PathId;
   }
 
-  setFirstPath(id: number, path: number): void {
+  setFirstPath(id: PrefixId, path: PathId): void {
     this.records.set(id, FIRST_PATH, path);
   }
 
   /** Keeps the id from being reused while a peer has a mark for it. */
-  hold(id: number): void {
+  hold(id: PrefixId): void {
     this.records.add(id, STATUS, ONE_HOLD);
   }
 
-  letGo(id: number): void {
+  letGo(id: PrefixId): void {
     if (this.records.add(id, STATUS, -ONE_HOLD) >>> 16 === 0) this.collect(id);
   }
 
   /** Lists the id for `tidy` if nothing needs it. */
-  collect(id: number): void {
+  collect(id: PrefixId): void {
     if (!this.isUnused(id)) return;
     this.flag(id, LISTED, true);
     this.unused.push(id);
@@ -143,7 +153,7 @@ export class PrefixTable {
     const { ids, hashes } = this;
     let count = 0;
     for (let left: number = Math.min(this.unused.size, TIDY_STEP); left > 0; left--) {
-      const id: number = this.unused.shift();
+      const id: PrefixId = this.unused.shift();
       this.flag(id, LISTED, false);
       if (!this.isUnused(id)) continue;
       hashes[count] = this.load(id, this.scratch).hash();
@@ -151,7 +161,7 @@ export class PrefixTable {
     }
     for (let at = 0; at < count; at++) hashes[TIDY_STEP] |= this.guess(hashes[at]);
     for (let at = 0; at < count; at++) {
-      const id: number = ids[at];
+      const id = ids[at] as PrefixId;
       this.index.remove(hashes[at], id);
       if (this.has(id, IPV6)) this.wide.release(this.records.get(id, ADDRESS));
       this.records.release(id);
@@ -161,17 +171,17 @@ export class PrefixTable {
 
   /** Prefixes that came together once often do so again, and were given ids in a row. */
   private isNext(key: PrefixKey): boolean {
-    return this.is(this.lastFound + 1, key);
+    return this.is((this.lastFound + 1) as PrefixId, key);
   }
 
-  private search(key: PrefixKey, hash: number): number {
-    let id: number = this.index.first(hash);
+  private search(key: PrefixKey, hash: number): PrefixId {
+    let id: PrefixId = this.index.first(hash);
     while (id !== NONE && !this.is(id, key)) id = this.index.next(hash);
     this.lastFound = id;
     return id;
   }
 
-  private isUnused(id: number): boolean {
+  private isUnused(id: PrefixId): boolean {
     return (this.records.get(id, STATUS) & ~IDENTITY) === 0 && this.firstPath(id) === NONE;
   }
 

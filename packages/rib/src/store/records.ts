@@ -1,5 +1,6 @@
-/** The id that no record has. */
-export const NONE: number = 0;
+import { NONE } from "./ids.js";
+
+export { NONE };
 
 const PAGE_BITS: number = 12;
 const PAGE_SIZE: number = 1 << PAGE_BITS;
@@ -8,7 +9,7 @@ const PAGE_SIZE: number = 1 << PAGE_BITS;
  * Records of a few 32-bit fields, named by small ids that are reused. They lie in pages, so that
  * growing copies nothing and leaves nothing for the collector.
  */
-export class Records {
+export class Records<Id extends number = number> {
   size = 0;
   /** One past the highest id ever given out. */
   end = 1;
@@ -22,16 +23,16 @@ export class Records {
     this.addPage();
   }
 
-  get(id: number, field: number): number {
+  get(id: Id, field: number): number {
     return this.pages[id >>> PAGE_BITS][(id & (PAGE_SIZE - 1)) * this.width + field];
   }
 
-  set(id: number, field: number, value: number): void {
+  set(id: Id, field: number, value: number): void {
     this.pages[id >>> PAGE_BITS][(id & (PAGE_SIZE - 1)) * this.width + field] = value;
   }
 
   /** Adds to a field, and gives the sum. */
-  add(id: number, field: number, amount: number): number {
+  add(id: Id, field: number, amount: number): number {
     const page: Int32Array = this.pages[id >>> PAGE_BITS];
     const at: number = (id & (PAGE_SIZE - 1)) * this.width + field;
     page[at] += amount;
@@ -39,19 +40,19 @@ export class Records {
   }
 
   /** A record whose fields are all zero. */
-  allocate(): number {
+  allocate(): Id {
     this.size++;
-    const id: number = this.firstFree;
+    const id = this.firstFree as Id;
     if (id === NONE) {
       if (this.end % PAGE_SIZE === 0) this.addPage();
-      return this.end++;
+      return this.end++ as Id;
     }
     this.firstFree = this.get(id, 0);
     this.set(id, 0, 0);
     return id;
   }
 
-  release(id: number): void {
+  release(id: Id): void {
     for (let field = 1; field < this.width; field++) this.set(id, field, 0);
     this.set(id, 0, this.firstFree);
     this.firstFree = id;

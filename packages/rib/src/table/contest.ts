@@ -1,6 +1,6 @@
-import { NONE } from "../store/records.js";
+import { NONE, type PathId } from "../store/ids.js";
 import type { Outcome } from "./decision.js";
-import type { Paths } from "./paths.js";
+import type { Paths, Verdict } from "./paths.js";
 import type { Source } from "./sources.js";
 
 /**
@@ -9,8 +9,8 @@ import type { Source } from "./sources.js";
  */
 export class Contest {
   outcome: Outcome = "unsure";
-  private set: number = NONE;
-  private rivalSet: number = NONE;
+  private set: Verdict = NONE;
+  private rivalSet: Verdict = NONE;
   private rivalSource: Source | undefined;
 
   /** Between two UPDATEs, ids are reused and costs change. */
@@ -19,16 +19,17 @@ export class Contest {
   }
 
   /** Notes the next two paths, and says whether they are like the last two. */
-  repeats(paths: Paths, path: number, rival: number): boolean {
-    const set: number = paths.verdict(path);
-    const rivalSet: number = paths.verdict(rival);
+  repeats(paths: Paths, path: PathId, rival: PathId): boolean {
+    const set: Verdict = paths.verdict(path);
+    const rivalSet: Verdict = paths.verdict(rival);
     const rivalSource: Source = paths.source(rival);
     if (set === this.set && rivalSet === this.rivalSet && rivalSource === this.rivalSource) {
       return true;
     }
     this.set = set;
     this.rivalSet = rivalSet;
-    this.rivalSource = rivalSource;
+    // Of a restarted peer's paths with one set, some may be gone and others not.
+    this.rivalSource = rivalSource.generation === 0 ? rivalSource : undefined;
     return false;
   }
 }

@@ -1,6 +1,7 @@
 // Phase 2 of the decision process. Each step keeps the candidates with its lowest key.
 
 import { type AttributeSets, SetFlag } from "../store/attribute-sets.js";
+import type { PathId, SetId } from "../store/ids.js";
 import type { DecisionStep, TieBreak } from "../types.js";
 import type { Paths } from "./paths.js";
 import type { Source } from "./sources.js";
@@ -10,7 +11,7 @@ export type Outcome = "wins" | "loses" | "unsure";
 
 interface Step {
   readonly name: DecisionStep;
-  readonly key: (sets: AttributeSets, set: number, source: Source) => number;
+  readonly key: (sets: AttributeSets, set: SetId, source: Source) => number;
   /** Only routes from the same neighbouring AS are compared, so this is no pairwise order. */
   readonly perNeighbor: boolean;
 }
@@ -23,39 +24,44 @@ const KINDS: Readonly<Record<Source["kind"], number>> = { local: 0, aggregate: 1
 
 const originated: Step = step(
   "originated",
-  (_: AttributeSets, __: number, source: Source): number => KINDS[source.kind],
+  (_: AttributeSets, __: SetId, source: Source): number => KINDS[source.kind],
+);
+// RFC 9494 §4.4.
+const stale: Step = step("stale", (sets: AttributeSets, set: SetId): number =>
+  sets.has(set, SetFlag.LLGR_STALE) ? 1 : 0,
 );
 const localPref: Step = step(
   "local-pref",
-  (sets: AttributeSets, set: number): number => 0xffffffff - sets.localPref(set),
+  (sets: AttributeSets, set: SetId): number => 0xffffffff - sets.localPref(set),
 );
-const pathLength: Step = step("as-path-length", (sets: AttributeSets, set: number): number =>
+const pathLength: Step = step("as-path-length", (sets: AttributeSets, set: SetId): number =>
   sets.pathLength(set),
 );
-const origin: Step = step("origin", (sets: AttributeSets, set: number): number => sets.origin(set));
-const med: Step = step("med", (sets: AttributeSets, set: number): number => sets.med(set));
-const external: Step = step("external", (_: AttributeSets, __: number, source: Source): number =>
-  source.internal ? 1 : 0,
+const origin: Step = step("origin", (sets: AttributeSets, set: SetId): number => sets.origin(set));
+const med: Step = step("med", (sets: AttributeSets, set: SetId): number => sets.med(set));
+// RFC 5065 §5.3: all of our confederation is internal.
+const external: Step = step("external", (_: AttributeSets, __: SetId, source: Source): number =>
+  source.internal || source.member ? 1 : 0,
 );
 const interiorCost: Step = step(
   "interior-cost",
-  (sets: AttributeSets, set: number): number => sets.nextHop(set).cost ?? 0,
+  (sets: AttributeSets, set: SetId): number => sets.nextHop(set).cost ?? 0,
 );
 // RFC 4456 §9: a reflected route goes by its originator, then by how often it was reflected.
 const identifier: Step = step(
   "identifier",
-  (sets: AttributeSets, set: number, source: Source): number =>
+  (sets: AttributeSets, set: SetId, source: Source): number =>
     sets.has(set, SetFlag.HAS_ORIGINATOR) ? sets.originatorId(set) : source.identifier,
 );
-const clusterList: Step = step("cluster-list-length", (sets: AttributeSets, set: number): number =>
+const clusterList: Step = step("cluster-list-length", (sets: AttributeSets, set: SetId): number =>
   sets.clusterListLength(set),
 );
 const peerAddress: Step = step(
   "peer-address",
-  (_: AttributeSets, __: number, source: Source): number => source.rank,
+  (_: AttributeSets, __: SetId, source: Source): number => source.rank,
 );
 
-const PREFERENCE: readonly Step[] = [originated, localPref];
+const PREFERENCE: readonly Step[] = [originated, stale, localPref];
 const LAST_RESORT: readonly Step[] = [identifier, clusterList, peerAddress];
 
 const STEPS: Readonly<Record<TieBreak, readonly Step[]>> = {
@@ -86,21 +92,24 @@ export class Decision {
   }
 
   /** The best of one or more paths. `onLoss` hears of each of the others, step by step. */
-  select(candidates: number[], onLoss?: (path: number, step: DecisionStep) => void): number {
-    let left: number[] = candidates;
-    for (const each of STEPS[this.tieBreak]) {
-      if (left.length === 1) break;
-      const kept: number[] = each.perNeighbor
-        ? this.lowestPerNeighbor(each, left)
-        : this.lowest(each, left);
-      if (onLoss) for (const path of left) if (!kept.includes(path)) onLoss(path, each.name);
-      left = kept;
-    }
+  select(candidates: PathId[], onLoss?: (path: PathId, step: DecisionStep) => void): PathId {
+    const left: PathId[] = this.narrow(candidates, undefined, onLoss);
+    if (left.length === 1) return left[0];
+    // Only several paths from one peer tie this far.
+    left.sort(
+      (a: PathId, b: PathId): number => this.paths.identifier(a) - this.paths.identifier(b),
+    );
+    for (const path of left.slice(1)) onLoss?.(path, "path-id");
     return left[0];
   }
 
+  /** The paths that tie until only the identity of their peers can tell them apart. */
+  equalCost(candidates: PathId[]): PathId[] {
+    return this.narrow(candidates, identifier);
+  }
+
   /** How a new path fares against the best, where that is certain without the other paths. */
-  challenge(path: number, best: number): Outcome {
+  challenge(path: PathId, best: PathId): Outcome {
     let exposed = false;
     for (const each of STEPS[this.tieBreak]) {
       const key: number = this.key(each, path);
@@ -117,24 +126,46 @@ export class Decision {
   }
 
   /** Whether a losing path reached the MED step, where it may have removed a better one. */
-  mayShield(path: number, best: number): boolean {
+  mayShield(path: PathId, best: PathId): boolean {
+    return this.tieBreak === "rfc4271" && this.reachesMed(path, best);
+  }
+
+  /** Whether a path ties with the best in every step before the MED. */
+  reachesMed(path: PathId, best: PathId): boolean {
     for (const each of STEPS[this.tieBreak]) {
-      if (each.perNeighbor) return true;
+      if (each.name === "med") return true;
       if (this.key(each, path) !== this.key(each, best)) break;
     }
     return false;
   }
 
-  private key({ key }: Step, path: number): number {
-    return key(this.sets, this.paths.verdict(path), this.paths.source(path));
+  private narrow(
+    candidates: PathId[],
+    until: Step | undefined,
+    onLoss?: (path: PathId, step: DecisionStep) => void,
+  ): PathId[] {
+    let left: PathId[] = candidates;
+    for (const each of STEPS[this.tieBreak]) {
+      if (left.length === 1 || each === until) break;
+      const kept: PathId[] = each.perNeighbor
+        ? this.lowestPerNeighbor(each, left)
+        : this.lowest(each, left);
+      if (onLoss) for (const path of left) if (!kept.includes(path)) onLoss(path, each.name);
+      left = kept;
+    }
+    return left;
   }
 
-  private neighbor(path: number): number {
-    return this.sets.neighborAs(this.paths.verdict(path));
+  private key({ key }: Step, path: PathId): number {
+    return key(this.sets, this.paths.accepted(path), this.paths.source(path));
   }
 
-  private lowest(each: Step, candidates: number[]): number[] {
-    let kept: number[] = [];
+  private neighbor(path: PathId): number {
+    return this.sets.neighborAs(this.paths.accepted(path));
+  }
+
+  private lowest(each: Step, candidates: PathId[]): PathId[] {
+    let kept: PathId[] = [];
     let lowest: number = Number.POSITIVE_INFINITY;
     for (const path of candidates) {
       const key: number = this.key(each, path);
@@ -144,15 +175,15 @@ export class Decision {
     return kept;
   }
 
-  private lowestPerNeighbor(each: Step, candidates: number[]): number[] {
-    if (candidates.every((path: number): boolean => this.key(each, path) === 0)) return candidates;
+  private lowestPerNeighbor(each: Step, candidates: PathId[]): PathId[] {
+    if (candidates.every((path: PathId): boolean => this.key(each, path) === 0)) return candidates;
     const lowest: Map<number, number> = new Map();
     for (const path of candidates) {
       const key: number = this.key(each, path);
       lowest.set(this.neighbor(path), Math.min(key, lowest.get(this.neighbor(path)) ?? key));
     }
     return candidates.filter(
-      (path: number): boolean => this.key(each, path) === lowest.get(this.neighbor(path)),
+      (path: PathId): boolean => this.key(each, path) === lowest.get(this.neighbor(path)),
     );
   }
 }

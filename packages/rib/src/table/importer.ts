@@ -74,7 +74,7 @@ export class Importer {
       }
       const prefix: number = table.prefixes.intern(key);
       if (rejection === Rejected.AS_LOOP) this.detectContradiction(prefix);
-      table.announce(prefix, source, set, rejection ?? this.judge(draft), this.contest);
+      table.announce(prefix, source, set, rejection ?? this.judge(draft), 0, this.contest);
     }
     this.releaseMade();
     table.sets.release(set);

@@ -1,8 +1,8 @@
 import type { RouteChange } from "@polybgp/core";
 import { nlriSize } from "@polybgp/core/toolkit";
+import { NONE, type PathId, type PrefixId, type SetId } from "../store/ids.js";
 import { PrefixKey } from "../store/prefix-key.js";
 import type { PrefixTable } from "../store/prefix-table.js";
-import { NONE } from "../store/records.js";
 import type { RouteTable } from "./route-table.js";
 
 const MOST: number = 4096;
@@ -19,7 +19,7 @@ function addStrays(table: PrefixTable, change: RouteChange, first: number, count
   let end: number = count;
   for (let at: number = nlriSize(nlri[0]); at < nlri.length; at += nlriSize(nlri[at])) {
     key.read(family, nlri, at);
-    if (last !== NONE && table.is(last + 1, key)) last++;
+    if (last !== NONE && table.is((last + 1) as PrefixId, key)) last++;
     else if (end < MOST) found[end++] = key.hash();
   }
   return end;
@@ -38,13 +38,13 @@ export function lookAhead(table: RouteTable, changes: readonly RouteChange[]): v
     found[at] = key.read(changes[at].family, changes[at].prefixes, 0).hash();
   }
   for (let at = 0; at < firsts; at++) found[at] = prefixes.guess(found[at]);
-  for (let at = 0; at < firsts; at++) found[MOST - 1] |= prefixes.firstPath(found[at]);
+  for (let at = 0; at < firsts; at++) found[MOST - 1] |= prefixes.firstPath(found[at] as PrefixId);
   let count: number = firsts;
   for (let at = 0; at < firsts; at++) {
     count = addStrays(prefixes, changes[at], found[at], count);
   }
   for (let at: number = firsts; at < count; at++) found[at] = prefixes.guess(found[at]);
-  for (let at = 0; at < count; at++) found[at] = prefixes.firstPath(found[at]);
-  for (let at = 0; at < count; at++) found[at] = paths.received(found[at]);
-  for (let at = 0; at < count; at++) found[at] = sets.pathLength(found[at]);
+  for (let at = 0; at < count; at++) found[at] = prefixes.firstPath(found[at] as PrefixId);
+  for (let at = 0; at < count; at++) found[at] = paths.shown(found[at] as PathId);
+  for (let at = 0; at < count; at++) found[at] = sets.pathLength(found[at] as SetId);
 }

@@ -1,17 +1,32 @@
 import { parseIpv4 } from "@polybgp/core/toolkit";
 import { AttributeSets, type Identity } from "../store/attribute-sets.js";
 import { IdQueue } from "../store/id-queue.js";
+import { NONE, type PathId, type PrefixId, type SetId } from "../store/ids.js";
 import { NextHops } from "../store/next-hops.js";
 import { PrefixFlag, PrefixTable } from "../store/prefix-table.js";
-import { NONE } from "../store/records.js";
 import type { RibOptions } from "../types.js";
+import { Chains } from "./chains.js";
 import type { Contest } from "./contest.js";
 import { Decision, type Outcome } from "./decision.js";
-import { Paths, type Verdict } from "./paths.js";
+import { isAccepted, Paths, type Verdict } from "./paths.js";
 import { type Source, Sources } from "./sources.js";
+import { Validation } from "./validation.js";
 
 /** Hears of each change of best route, as attribute sets, while both are still referenced. */
-export type BestObserver = (prefix: number, before: number, after: number) => void;
+export type BestObserver = (prefix: PrefixId, before: SetId, after: SetId) => void;
+
+const PENDING: number =
+  PrefixFlag.CHANGED | PrefixFlag.BEST_CHANGED | PrefixFlag.TIES_CHANGED | PrefixFlag.LOST;
+
+function identityOf({ as, routerId, clusterId = routerId, confederation }: RibOptions): Identity {
+  return {
+    as,
+    publicAs: confederation?.id ?? as,
+    members: new Set(confederation && [as, ...confederation.members]),
+    routerId: parseIpv4(routerId),
+    clusterId: parseIpv4(clusterId),
+  };
+}
 
 /** Every path to every prefix. The best stands first in its chain, which makes the Loc-RIB. */
 export class RouteTable {
@@ -21,135 +36,190 @@ export class RouteTable {
   readonly sets: AttributeSets;
   readonly sources: Sources;
   readonly paths: Paths;
+  readonly chains: Chains;
   readonly decision: Decision;
-  /** The prefixes whose best route changed, each once, until the peers are marked. */
-  readonly changed: IdQueue = new IdQueue();
+  readonly validation: Validation;
+  /** The prefixes that changed, each once, until the peers are marked. */
+  readonly changed: IdQueue<PrefixId> = new IdQueue();
   observer: BestObserver | undefined;
+  /** While there are any, a change of any accepted path queues its prefix. */
+  pathWatchers = 0;
+  /** The most equal-cost paths in use for one prefix. */
+  multipath = 1;
+  private observers: readonly BestObserver[] = [];
 
-  constructor({ as, routerId, clusterId = routerId, resolver, tieBreak }: RibOptions) {
-    this.identity = { as, routerId: parseIpv4(routerId), clusterId: parseIpv4(clusterId) };
-    this.nextHops = new NextHops(resolver ?? ((): number => 0));
+  constructor(options: RibOptions) {
+    this.identity = identityOf(options);
+    this.nextHops = new NextHops(options.resolver ?? ((): number => 0));
     this.sets = new AttributeSets(this.identity, this.nextHops);
-    this.sources = new Sources(as);
+    this.sources = new Sources(this.identity);
     this.paths = new Paths(this.sets, this.sources);
-    this.decision = new Decision(this.paths, this.sets, tieBreak ?? "rfc4271");
+    this.chains = new Chains(this.prefixes, this.paths);
+    this.decision = new Decision(this.paths, this.sets, options.tieBreak ?? "rfc4271");
+    this.validation = new Validation(this.identity);
+  }
+
+  watch(observer: BestObserver): void {
+    if (!this.observers.includes(observer)) this.observers = [...this.observers, observer];
+  }
+
+  unwatch(observer: BestObserver): void {
+    this.observers = this.observers.filter((each: BestObserver): boolean => each !== observer);
   }
 
   /** The path in use, or `NONE`. */
-  best(prefix: number): number {
+  best(prefix: PrefixId): PathId {
     return this.prefixes.has(prefix, PrefixFlag.HAS_BEST) ? this.prefixes.firstPath(prefix) : NONE;
   }
 
   /** A source's path to a prefix, or `NONE`. */
-  pathFrom(prefix: number, source: Source): number {
-    if (!source.prefixes.has(prefix)) return NONE;
-    let path: number = this.prefixes.firstPath(prefix);
-    while (this.paths.source(path) !== source) path = this.paths.next(path);
-    return path;
+  pathFrom(prefix: PrefixId, source: Source, identifier = 0): PathId {
+    return source.prefixes.has(prefix) ? this.chains.find(prefix, source, identifier) : NONE;
   }
 
   /** Every path to a prefix, the best first. */
-  pathsTo(prefix: number): number[] {
-    const found: number[] = [];
-    for (let path: number = this.prefixes.firstPath(prefix); path !== NONE; ) {
-      found.push(path);
-      path = this.paths.next(path);
+  pathsTo(prefix: PrefixId): PathId[] {
+    return this.chains.all(prefix);
+  }
+
+  /** The paths to a prefix that take part in the decision, the best first. */
+  eligible(prefix: PrefixId): PathId[] {
+    return this.chains.all(prefix).filter(this.isEligible, this);
+  }
+
+  /** The eligible paths in order of preference: each would be best without those before it. */
+  ranked(prefix: PrefixId, most: number = Number.POSITIVE_INFINITY): PathId[] {
+    const left: PathId[] = this.eligible(prefix);
+    const ranked: PathId[] = [];
+    while (left.length > 0 && ranked.length < most) {
+      ranked.push(...left.splice(left.indexOf(this.decision.select(left)), 1));
     }
-    return found;
+    return ranked;
   }
 
   /** Adds a source's path, or replaces it. */
   announce(
-    prefix: number,
+    prefix: PrefixId,
     source: Source,
-    received: number,
+    received: SetId,
     verdict: Verdict,
+    identifier = 0,
     last?: Contest,
   ): void {
     const { paths } = this;
-    const old: number = this.pathFrom(prefix, source);
-    if (old !== NONE && paths.received(old) === received && paths.verdict(old) === verdict) return;
-    const before: number = this.best(prefix);
-    const path: number = paths.create(source, received, verdict);
+    const old: PathId = this.pathFrom(prefix, source, identifier);
+    if (old !== NONE && this.holds(old, received, verdict) && !paths.isGone(old)) {
+      paths.renew(old);
+      return;
+    }
+    const path: PathId = paths.create(source, this.prefixes.family(prefix), received, verdict);
+    if (identifier !== 0) paths.setIdentifier(path, identifier);
     if (old === NONE) source.prefixes.add(prefix);
-    else this.unlink(prefix, old);
-    this.link(prefix, path);
-    const reopened: boolean = old !== NONE && this.hadSay(old, before);
-    this.crown(
-      prefix,
-      before,
-      reopened ? this.select(prefix) : this.admit(prefix, path, before, last),
-    );
-    if (old !== NONE) paths.release(old);
+    this.replace(prefix, old, path, last);
+  }
+
+  /** Gives a path another verdict, and says whether that changed it. */
+  revise(prefix: PrefixId, old: PathId, received: SetId, verdict: Verdict): boolean {
+    if (this.holds(old, received, verdict)) return false;
+    this.replace(prefix, old, this.paths.copy(old, received, verdict));
+    return true;
   }
 
   /** Removes a source's path, and says whether it had one. */
-  withdraw(prefix: number, source: Source): boolean {
-    const path: number = this.pathFrom(prefix, source);
+  withdraw(prefix: PrefixId, source: Source, identifier = 0): boolean {
+    const path: PathId = this.pathFrom(prefix, source, identifier);
     if (path === NONE) return false;
-    const before: number = this.best(prefix);
-    this.unlink(prefix, path);
+    const before: PathId = this.best(prefix);
+    this.chains.unlink(prefix, path);
     if (this.hadSay(path, before)) this.crown(prefix, before, this.select(prefix), path === before);
+    this.notePath(prefix, path, before);
     this.discard(prefix, path);
     this.prefixes.collect(prefix);
     return true;
   }
 
-  /** Removes the paths of all sources that are down, with one decision for them all. */
-  purge(prefix: number): void {
+  /** Removes all the paths that are gone, with one decision for them all. */
+  purge(prefix: PrefixId): void {
     const { paths } = this;
-    const before: number = this.best(prefix);
+    const before: PathId = this.best(prefix);
     let reopened = false;
-    let previous: number = NONE;
-    for (let path: number = this.prefixes.firstPath(prefix), next: number; path !== NONE; ) {
+    let previous: PathId = NONE;
+    for (let path: PathId = this.prefixes.firstPath(prefix), next: PathId; path !== NONE; ) {
       next = paths.next(path);
-      if (paths.source(path).down) {
+      if (paths.isGone(path)) {
         reopened ||= this.hadSay(path, before);
-        this.bypass(prefix, previous, path);
+        this.notePath(prefix, path, before);
+        this.chains.bypass(prefix, previous, path);
         if (path !== before) this.discard(prefix, path);
       } else {
         previous = path;
       }
       path = next;
     }
-    const lost: boolean = before !== NONE && paths.source(before).down;
+    const lost: boolean = before !== NONE && paths.isGone(before);
     if (reopened) this.crown(prefix, before, this.select(prefix), lost);
     if (lost) this.discard(prefix, before);
     this.prefixes.collect(prefix);
   }
 
   /** Decides anew, after a change of costs or of tie-breaking. */
-  reconsider(prefix: number): void {
-    const before: number = this.best(prefix);
+  reconsider(prefix: PrefixId): void {
+    const before: PathId = this.best(prefix);
     const lost: boolean = before !== NONE && !this.isEligible(before);
     this.crown(prefix, before, this.select(prefix), lost);
+    if (this.pathWatchers === 0 && this.multipath === 1) return;
+    const [first, ...others] = this.chains.all(prefix);
+    for (const path of others) this.notePath(prefix, path, this.best(prefix) && first);
   }
 
   /** Has the peers look at a prefix again. */
-  touch(prefix: number): void {
-    if (this.prefixes.has(prefix, PrefixFlag.CHANGED)) return;
-    this.prefixes.flag(prefix, PrefixFlag.CHANGED, true);
-    this.changed.push(prefix);
+  touch(prefix: PrefixId): void {
+    this.enqueue(prefix, PrefixFlag.BEST_CHANGED);
   }
 
   /** Ends a change, once every peer has been marked. */
-  acknowledge(prefix: number): void {
-    this.prefixes.flag(prefix, PrefixFlag.CHANGED | PrefixFlag.LOST, false);
+  acknowledge(prefix: PrefixId): void {
+    this.prefixes.flag(prefix, PENDING, false);
     this.prefixes.collect(prefix);
   }
 
-  isEligible(path: number): boolean {
+  isEligible(path: PathId): boolean {
     return this.paths.ineligibility(path) === undefined;
   }
 
+  /** The best of the eligible paths, or `NONE`. */
+  select(prefix: PrefixId): PathId {
+    if (this.prefixes.firstPath(prefix) === NONE) return NONE;
+    const eligible: PathId[] = this.eligible(prefix);
+    return eligible.length === 0 ? NONE : this.decision.select(eligible);
+  }
+
+  private holds(path: PathId, received: SetId, verdict: Verdict): boolean {
+    return this.paths.received(path) === received && this.paths.verdict(path) === verdict;
+  }
+
+  private replace(prefix: PrefixId, old: PathId, path: PathId, last?: Contest): void {
+    const before: PathId = this.best(prefix);
+    if (old !== NONE) this.chains.unlink(prefix, old);
+    this.chains.link(prefix, path);
+    const reopened: boolean = old !== NONE && this.hadSay(old, before);
+    const after: PathId = reopened ? this.select(prefix) : this.admit(prefix, path, before, last);
+    this.crown(prefix, before, after);
+    this.notePath(prefix, path, after);
+    if (old === NONE) return;
+    this.notePath(prefix, old, after);
+    this.paths.release(old);
+  }
+
   /** Whether the decision may turn out otherwise without this path. */
-  private hadSay(path: number, best: number): boolean {
+  private hadSay(path: PathId, best: PathId): boolean {
     if (path === best) return true;
-    return best !== NONE && this.paths.verdict(path) > 0 && this.decision.mayShield(path, best);
+    if (best === NONE || !isAccepted(this.paths.verdict(path))) return false;
+    return this.decision.mayShield(path, best);
   }
 
   /** The best once a path is added, mostly without a look at the others. */
-  private admit(prefix: number, path: number, best: number, last?: Contest): number {
+  private admit(prefix: PrefixId, path: PathId, best: PathId, last?: Contest): PathId {
     if (best === NONE) return this.isEligible(path) ? path : NONE;
     const outcome: Outcome = last?.repeats(this.paths, path, best)
       ? last.outcome
@@ -159,66 +229,46 @@ export class RouteTable {
     return outcome === "wins" ? path : best;
   }
 
-  private challenge(path: number, best: number): Outcome {
+  private challenge(path: PathId, best: PathId): Outcome {
     if (!this.isEligible(path)) return "loses";
     return this.isEligible(best) ? this.decision.challenge(path, best) : "unsure";
   }
 
-  private select(prefix: number): number {
-    if (this.prefixes.firstPath(prefix) === NONE) return NONE;
-    const eligible: number[] = this.pathsTo(prefix).filter(this.isEligible, this);
-    return eligible.length === 0 ? NONE : this.decision.select(eligible);
-  }
-
   /** Makes `after` the best. `before` may have left the chain, but is not yet released. */
-  private crown(prefix: number, before: number, after: number, lost = false): void {
+  private crown(prefix: PrefixId, before: PathId, after: PathId, lost = false): void {
     if (after === before) return;
     const { prefixes, paths } = this;
-    if (after !== NONE && prefixes.firstPath(prefix) !== after) {
-      this.unlink(prefix, after);
-      paths.setNext(after, prefixes.firstPath(prefix));
-      prefixes.setFirstPath(prefix, after);
-    }
-    const oldSet: number = before === NONE ? NONE : paths.verdict(before);
-    const newSet: number = after === NONE ? NONE : paths.verdict(after);
+    if (after !== NONE) this.chains.moveToFront(prefix, after);
+    const oldSet: SetId = before === NONE ? NONE : paths.accepted(before);
+    const newSet: SetId = after === NONE ? NONE : paths.accepted(after);
     // Import policy can make the same route of two different UPDATEs.
     if (oldSet === newSet && paths.source(before) === paths.source(after)) return;
     this.observer?.(prefix, oldSet, newSet);
-    this.touch(prefix);
-    if (lost || after === NONE || this.isDown(before)) prefixes.flag(prefix, PrefixFlag.LOST, true);
+    for (const observer of this.observers) observer(prefix, oldSet, newSet);
+    const isLost: boolean = lost || after === NONE || (before !== NONE && paths.isGone(before));
+    this.enqueue(prefix, PrefixFlag.BEST_CHANGED | (isLost ? PrefixFlag.LOST : 0));
     prefixes.flag(prefix, PrefixFlag.HAS_BEST, after !== NONE);
   }
 
-  private isDown(path: number): boolean {
-    return path !== NONE && this.paths.source(path).down;
+  /** A path has come or gone, which matters to whoever uses more than the best. */
+  private notePath(prefix: PrefixId, path: PathId, best: PathId): void {
+    if (this.pathWatchers === 0 && this.multipath === 1) return;
+    if (!isAccepted(this.paths.verdict(path))) return;
+    const mayTie: boolean =
+      this.multipath > 1 && best !== NONE && this.decision.reachesMed(path, best);
+    if (mayTie || this.pathWatchers > 0) this.enqueue(prefix, mayTie ? PrefixFlag.TIES_CHANGED : 0);
   }
 
-  /** Puts a path second in its chain, behind the best. */
-  private link(prefix: number, path: number): void {
-    const first: number = this.prefixes.firstPath(prefix);
-    if (first === NONE) {
-      this.prefixes.setFirstPath(prefix, path);
-    } else {
-      this.paths.setNext(path, this.paths.next(first));
-      this.paths.setNext(first, path);
-    }
+  private enqueue(prefix: PrefixId, flags: number): void {
+    if (!this.prefixes.has(prefix, PrefixFlag.CHANGED)) this.changed.push(prefix);
+    this.prefixes.flag(prefix, PrefixFlag.CHANGED | flags, true);
   }
 
-  private unlink(prefix: number, path: number): void {
-    let previous: number = NONE;
-    for (let at: number = this.prefixes.firstPath(prefix); at !== path; at = this.paths.next(at)) {
-      previous = at;
-    }
-    this.bypass(prefix, previous, path);
-  }
-
-  private bypass(prefix: number, previous: number, path: number): void {
-    if (previous === NONE) this.prefixes.setFirstPath(prefix, this.paths.next(path));
-    else this.paths.setNext(previous, this.paths.next(path));
-  }
-
-  private discard(prefix: number, path: number): void {
-    this.paths.source(path).prefixes.delete(prefix);
+  /** Releases a path that has left its chain. */
+  private discard(prefix: PrefixId, path: PathId): void {
+    const source: Source = this.paths.source(path);
+    const hasOther: boolean = source.hasPathIds && this.chains.find(prefix, source) !== NONE;
+    if (!hasOther) source.prefixes.delete(prefix);
     this.paths.release(path);
   }
 }

@@ -1,9 +1,11 @@
-import { NONE } from "../store/records.js";
-import type { Importer } from "./importer.js";
+import { NONE, type PrefixId } from "../store/ids.js";
 import type { RouteTable } from "./route-table.js";
 import type { Source } from "./sources.js";
 
-const PREFIXES_PER_STEP: number = 2048;
+const PREFIXES_PER_STEP = 2048;
+
+/** A job that is done for every prefix with a path. */
+export type Visit = (prefix: PrefixId) => void;
 
 /**
  * Walks the table round and round, a stretch at a time, for as long as some job needs every prefix
@@ -14,70 +16,74 @@ export class Sweeper {
   private cursor = 1;
   /** How often the walk has reached the end. With the cursor, it says when a job has gone round. */
   private lap = 0;
-  private down: Source[] = [];
-  private readonly reviews: Map<Importer, number> = new Map();
-  private reconsiderUntil = 0;
+  /** The sources that have paths which are gone. */
+  private readonly purging: Map<Source, number> = new Map();
+  /** Each job, with the position at which it has gone round. */
+  private readonly visits: Map<Visit, number> = new Map();
 
   constructor(table: RouteTable) {
     this.table = table;
   }
 
-  /** Removes a source's paths, then the source. They are ineligible from now on. */
-  purge(importer: Importer): void {
-    importer.source.down = true;
-    this.down.push(importer.source);
-    this.reviews.delete(importer);
+  /** Removes the paths of a source that are gone, and then the source if it is down. */
+  purge(source: Source): void {
+    this.purging.set(source, this.position(1));
   }
 
-  /** Runs all of a source's paths through its policy again. */
-  review(importer: Importer): void {
-    this.reviews.set(importer, this.position(1));
+  /** Does a job for every prefix from now on, even if it is under way. */
+  visit(job: Visit): void {
+    this.visits.set(job, this.position(1));
+  }
+
+  cancel(job: Visit): void {
+    this.visits.delete(job);
   }
 
   /** Decides every prefix again. */
   reconsider(): void {
-    this.reconsiderUntil = this.position(1);
+    this.visit(this.decide);
   }
 
   step(): boolean {
     const { table } = this;
+    const { prefixes } = table;
     this.retireJobs();
-    const reconsidering: boolean = this.position() < this.reconsiderUntil;
-    if (this.down.length === 0 && this.reviews.size === 0 && !reconsidering) return false;
+    if (this.purging.size === 0 && this.visits.size === 0) return false;
     // Long chains make for short steps.
-    const chain: number = Math.max(1, table.paths.size / (table.prefixes.size + 1) / 4);
-    const end: number = Math.min(
-      table.prefixes.end,
-      this.cursor + Math.ceil(PREFIXES_PER_STEP / chain),
-    );
-    for (const importer of this.reviews.keys()) {
-      for (let prefix: number = this.cursor; prefix < end; prefix++) importer.review(prefix);
+    const chain: number = Math.max(1, table.paths.size / (prefixes.size + 1) / 4);
+    const start = this.cursor as PrefixId;
+    const end: number = Math.min(prefixes.end, start + Math.ceil(PREFIXES_PER_STEP / chain));
+    for (const job of this.visits.keys()) {
+      for (let prefix: PrefixId = start; prefix < end; prefix++) {
+        if (prefixes.firstPath(prefix) !== NONE) job(prefix);
+      }
     }
-    for (let prefix: number = this.cursor; prefix < end; prefix++) {
-      if (table.prefixes.firstPath(prefix) === NONE) continue;
-      if (reconsidering) table.reconsider(prefix);
-      if (this.hasPathToPurge(prefix)) table.purge(prefix);
+    const sources: Source[] = [...this.purging.keys()];
+    for (let prefix: PrefixId = start; prefix < end; prefix++) {
+      if (anyHas(sources, prefix)) table.purge(prefix);
     }
     this.cursor = end;
-    if (end === table.prefixes.end) [this.cursor, this.lap] = [1, this.lap + 1];
+    if (end === prefixes.end) [this.cursor, this.lap] = [1, this.lap + 1];
     return true;
   }
+
+  private readonly decide: Visit = (prefix: PrefixId): void => this.table.reconsider(prefix);
 
   private position(lapsAhead = 0): number {
     return (this.lap + lapsAhead) * 2 ** 31 + this.cursor;
   }
 
-  private hasPathToPurge(prefix: number): boolean {
-    for (const source of this.down) if (source.prefixes.has(prefix)) return true;
-    return false;
-  }
-
   private retireJobs(): void {
-    for (const [importer, until] of this.reviews) {
-      if (this.position() >= until) this.reviews.delete(importer);
+    for (const [job, until] of this.visits) if (this.position() >= until) this.visits.delete(job);
+    for (const [source, until] of this.purging) {
+      if (source.received > 0 && this.position() < until) continue;
+      this.purging.delete(source);
+      if (source.down) this.table.sources.delete(source);
     }
-    if (this.down.length === 0) return;
-    for (const source of this.down) if (source.received === 0) this.table.sources.delete(source);
-    this.down = this.down.filter((source: Source): boolean => source.received > 0);
   }
+}
+
+function anyHas(sources: readonly Source[], prefix: PrefixId): boolean {
+  for (const source of sources) if (source.prefixes.has(prefix)) return true;
+  return false;
 }
