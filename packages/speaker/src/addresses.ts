@@ -52,6 +52,11 @@ export function isLoopback(address: string): boolean {
   return address.startsWith("127.") || address === "::1";
 }
 
+/** Whether a normal address is in 224.0.0.0/4 or ff00::/8. */
+export function isMulticast(address: string): boolean {
+  return /^(2(2[4-9]|3\d)\.|ff[\da-f]{2}:)/.test(address);
+}
+
 /** Whether a normal address is all zeros. */
 export function isUnspecified(address: string): boolean {
   return address === "0.0.0.0" || address === "::";

@@ -21,21 +21,25 @@ export interface SocketAddress {
 export interface Protection {
   readonly password?: string;
   readonly ttlSecurity?: boolean;
+  /** With `ttlSecurity`, how many hops away the peer may be. Default: 1, on our own link. */
+  readonly hops?: number;
 }
 
 /** The protection of the connections that arrive from within a prefix. */
 export interface Guard extends Protection {
   readonly prefix: string;
+  /** For a link-local address: the name or index of the only interface that this holds on. */
+  readonly zone?: string;
 }
 
-/** Where to dial. */
+/** Where to connect to. */
 export interface DialTarget extends SocketAddress, Protection {
   readonly localAddress?: string;
 }
 
-/** What happens to a stream. None of it is told from within a call to the transport. */
+/** What happens to a stream. None of it is reported from within a call to the transport. */
 export interface StreamHandler {
-  /** A dialled stream is up. */
+  /** An outgoing connection is up. */
   connected(endpoints: TransportEndpoints): void;
   /** The octets may be overwritten after the call. */
   data(octets: Uint8Array): void;
@@ -52,13 +56,17 @@ export interface Stream {
   write(octets: Uint8Array): void;
   pause(): void;
   resume(): void;
+  /** Adds to the protection that it was accepted with, once its peer is known. */
+  protect?(protection: Protection): void;
   /** Closes once the backlog is out, or after a short wait. The handler hears no more. */
   close(): Promise<void>;
 }
 
-/** A connection that has arrived. Call one of its methods at once. */
+/** A connection that has arrived. Accept or refuse it at once. */
 export interface Arrival {
   readonly endpoints: TransportEndpoints;
+  /** Whether its handshake was such as a protection asks for. Where this is missing, it was. */
+  meets?(protection: Protection): boolean;
   accept(handler: StreamHandler, protection: Protection): Stream;
   refuse(): void;
 }
@@ -75,6 +83,27 @@ export interface InterfaceAddress {
   readonly interface: string;
   readonly address: string;
   readonly prefixLength: number;
+  /** The far end of a point-to-point link. The prefix length is then that address's. */
+  readonly peer?: string;
+  /** Missing for an address that is fit to be a next hop. */
+  readonly condition?: "tentative" | "duplicate" | "deprecated" | "temporary";
+}
+
+/** A network interface. */
+export interface InterfaceState {
+  readonly name: string;
+  /** An interface that is deleted and made again gets another. Missing where it is not known. */
+  readonly index?: number;
+  /** It is switched on, and has carrier. */
+  readonly up: boolean;
+}
+
+/** The interfaces as they now are. Each list stays the same array until something changes. */
+export interface InterfaceWatch {
+  /** Those that are down may be left out. */
+  readonly links: readonly InterfaceState[];
+  readonly addresses: readonly InterfaceAddress[];
+  close(): void;
 }
 
 /** A network that carries streams. */
@@ -89,4 +118,6 @@ export interface Transport {
   ): Promise<Listener>;
   dial(target: DialTarget, handler: StreamHandler): Stream;
   interfaces(): readonly InterfaceAddress[];
+  /** Follows the interfaces. Where this is missing, a peer's link is taken to stay up. */
+  watch?(onChange: () => void): InterfaceWatch;
 }

@@ -1,12 +1,12 @@
 import { Socket, type SocketConstructorOpts } from "node:net";
 import type { TransportEndpoints } from "@polybgp/negotiation";
 import { normalAddress } from "../addresses.js";
-import type { Stream, StreamHandler } from "../platform.js";
+import type { Protection, Stream, StreamHandler } from "../platform.js";
 import { READ_SIZE } from "../scheduler.js";
 
 /** The milliseconds that a closing connection is given to take its last message. */
 const LINGER: number = 2000;
-/** Of one address. A peer that dials without pause and never closes would take every descriptor. */
+/** Of one address. A peer that connects without pause and never closes would take every descriptor. */
 const MAX_LINGERING: number = 64;
 
 const CAUSES: Readonly<Record<string, string>> = {
@@ -55,6 +55,8 @@ export function endpointsOf(socket: Socket): TransportEndpoints | undefined {
 /** A Node socket as a `Stream`. */
 export class TcpStream implements Stream {
   readonly socket: Socket;
+  /** Set on one that was accepted. */
+  protect?: (protection: Protection) => void;
   private handler: StreamHandler | undefined;
   private readonly ended: Promise<void>;
   private hasWritten = false;
