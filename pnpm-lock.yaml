@@ -185,6 +185,10 @@ importers:
       '@polybgp/core':
         specifier: workspace:^
         version: link:../core
+    devDependencies:
+      '@polybgp/bgp2':
+        specifier: workspace:^
+        version: link:../bgp2
 
   packages/bgp4:
     dependencies:

@@ -15,7 +15,7 @@ import {
   readHeader,
   VERSION,
 } from "./header.js";
-import type { Bgp1Message, UpdateBody } from "./messages.js";
+import type { Bgp1Message, OutgoingMessage, UpdateBody } from "./messages.js";
 import { readNotification, writeNotification } from "./notification.js";
 import { readOpen, writeOpen } from "./open.js";
 import { quoting, readUpdate, writeUpdate } from "./update.js";
@@ -40,7 +40,7 @@ export function readMessage(reader: OctetReader): Bgp1Message {
   }
 }
 
-function writeMessage(message: Bgp1Message): Uint8Array {
+function writeMessage(message: OutgoingMessage): Uint8Array {
   const row: MessageType | undefined = MESSAGE_TYPES.find(
     ({ type }: MessageType): boolean => type === message.type,
   );
@@ -60,6 +60,6 @@ function writeMessage(message: Bgp1Message): Uint8Array {
   return out.take();
 }
 
-export function encode(message: Bgp1Message): Uint8Array {
+export function encode(message: OutgoingMessage): Uint8Array {
   return encodeChecked(message, VERSION, (): Uint8Array => writeMessage(message));
 }

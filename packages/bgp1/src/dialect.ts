@@ -13,8 +13,10 @@ import {
 } from "@polybgp/core/toolkit";
 import { encode } from "./codec.js";
 import { checkHeader, HEADER_LENGTH, lengthAt, OFFSET, TypeCode, VERSION } from "./header.js";
+import type { OpenBody } from "./messages.js";
 import { notificationOf, UPDATE_ERROR } from "./notification.js";
 import { checkOpen, ourOpen, readOpen } from "./open.js";
+import { Refusals } from "./refusals.js";
 import { Bgp1Writer } from "./routes.js";
 import { type Checking, readRoutes } from "./update-reader.js";
 
@@ -23,6 +25,7 @@ export const EDITION: string = "rfc1105";
 export class Bgp1Dialect implements Dialect {
   readonly headerLength: number = HEADER_LENGTH;
   readonly lengthAt: Dialect["lengthAt"] = lengthAt;
+  readonly refusals: Refusals;
   private readonly options: ConnectionOptions;
   private readonly endpoints: Endpoints;
   private readonly holdTime: number;
@@ -33,6 +36,7 @@ export class Bgp1Dialect implements Dialect {
     this.options = options;
     this.endpoints = endpoints;
     this.holdTime = holdTime;
+    this.refusals = new Refusals(holdTime);
     // Without `strict`, the RIB ignores a route whose gateway is off the link.
     this.checking = { strict, isOnLink: strict && localAs !== remoteAs ? isOnLink : undefined };
   }
@@ -82,9 +86,13 @@ export class Bgp1Dialect implements Dialect {
     return notificationOf(this.holdTime, fault, data);
   }
 
+  seal(messages: Uint8Array): Uint8Array {
+    return this.refusals.separate(messages);
+  }
+
   private acceptOpen(message: Uint8Array): Agreement {
-    const { options } = this;
-    checkOpen(readOpen(new OctetReader(message).skip(HEADER_LENGTH)), options);
+    const open: OpenBody = readOpen(new OctetReader(message).skip(HEADER_LENGTH));
+    const options: ConnectionOptions = checkOpen(open, this.options);
     const writer: UpdateWriter = new Bgp1Writer(legacyLink(options, this.endpoints), this.holdTime);
     const remoteHoldTime: number = uint16At(message, OFFSET.holdTime);
     return {

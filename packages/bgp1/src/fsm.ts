@@ -1,6 +1,13 @@
 // The five states and thirteen events of §4 and appendix 1.
 
-import type { Condition, EventDefinition, StateTable, Step, Transition } from "@polybgp/core";
+import {
+  type Condition,
+  type EventDefinition,
+  OctetWriter,
+  type StateTable,
+  type Step,
+  type Transition,
+} from "@polybgp/core";
 import {
   clearConnectRetryTimer,
   close,
@@ -19,7 +26,9 @@ import {
   setLargeHoldTimer,
   step,
 } from "@polybgp/core/toolkit";
+import { Bgp1Dialect } from "./dialect.js";
 import { CEASE, UPDATE_ERROR } from "./notification.js";
+import type { Remedy } from "./refusals.js";
 
 function opcodeIs(name: string, opcode: number): Condition {
   return condition(name, ({ notification }: Session): boolean => notification?.code === opcode);
@@ -82,7 +91,20 @@ const logUpdateError: Step = step("log the update error", (session: Session): vo
     cause ?? `the peer refused an UPDATE of ours: ${session.notification?.name}`;
   const handling: "discard" | undefined = complaint && "discard";
   session.emit({ type: "warning", reason, fault: complaint?.fault, handling, octets: message });
+  recover(session);
 });
+
+/** Makes up for an UPDATE of ours that the peer refused. The text only has the error logged. */
+function recover(session: Session): void {
+  const { dialect, notification, agreement } = session;
+  if (!(dialect instanceof Bgp1Dialect) || !notification) return;
+  const remedy: Remedy | undefined = dialect.refusals.take(notification.subcode, notification.data);
+  if (!remedy) return;
+  const out: OctetWriter = new OctetWriter();
+  agreement?.writer.withdraw(out, "ipv4", remedy.withdraw);
+  if (out.length > 0) session.send("update", out.take());
+  session.emit(remedy.refusal);
+}
 
 const ignore: Transition = { do: [] };
 const fatal: Transition = { do: [clearConnectRetryTimer, close], next: "Idle" };

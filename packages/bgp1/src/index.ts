@@ -1,2 +1,2 @@
 export type { Bgp1Message, NetworkEntry } from "./messages.js";
-export { bgp1 } from "./protocol.js";
+export { type Bgp1, bgp1 } from "./protocol.js";

@@ -1,7 +1,11 @@
 // BGP-1's messages as plain data. Opaque octets are hex.
 
 import type { Hop, LinkType } from "@polybgp/core";
-import type { AuthenticationInformation, NotificationBody } from "@polybgp/core/toolkit";
+import type {
+  AuthenticationInformation,
+  NotificationBody,
+  OutgoingNotification,
+} from "@polybgp/core/toolkit";
 
 /** What follows the header of an OPEN (§3.2). */
 export interface OpenBody {
@@ -36,3 +40,12 @@ export type Bgp1Message = {
   | ({ readonly type: "notification" } & NotificationBody)
   | { readonly type: "open-confirm" | "keepalive" }
 );
+
+/** A message to encode. A NOTIFICATION needs no `data`. */
+export type OutgoingMessage =
+  | Bgp1Message
+  | ({
+      readonly version: 1;
+      readonly holdTime: number;
+      readonly type: "notification";
+    } & OutgoingNotification);

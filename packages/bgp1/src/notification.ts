@@ -16,6 +16,7 @@ import {
   NO_OCTETS,
   type NotificationBody,
   type OctetReader,
+  type OutgoingNotification,
   toHex,
 } from "@polybgp/core/toolkit";
 import { beginMessage, endMessage, MAX_LENGTH, TypeCode } from "./header.js";
@@ -59,7 +60,7 @@ export function readNotification(reader: OctetReader): NotificationBody {
 /** Appends what follows the header. */
 export function writeNotification(
   out: OctetWriter,
-  { code, subcode = 0, data }: NotificationBody,
+  { code, subcode = 0, data = "" }: OutgoingNotification,
 ): void {
   out.checked16("code", code);
   if (code === UPDATE_ERROR) out.checked16("subcode", subcode);
@@ -77,7 +78,7 @@ export function notificationOf(
   if (!row) return undefined;
   const out: OctetWriter = new OctetWriter();
   beginMessage(out, TypeCode.NOTIFICATION, holdTime);
-  writeNotification(out, { ...row, data: "" });
+  writeNotification(out, row);
   if (FAULTS[fault] !== "cease") out.octets(data.subarray(0, MAX_LENGTH - out.length));
   endMessage(out, 0);
   return out.take();

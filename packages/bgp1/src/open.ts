@@ -3,10 +3,10 @@
 import { type ConnectionOptions, MessageError, type OctetWriter, ValueError } from "@polybgp/core";
 import {
   authenticationOf,
-  badPeerAs,
   checkAuthentication,
   type OctetReader,
   readAuthentication,
+  withPeerAs,
   writeAuthentication,
 } from "@polybgp/core/toolkit";
 import type { OpenBody } from "./messages.js";
@@ -42,11 +42,11 @@ export function ourOpen(options: ConnectionOptions): OpenBody {
   };
 }
 
-/** Throws a `MessageError` unless the peer's OPEN is acceptable. */
+/** Gives the options with the peer's AS. Throws a `MessageError` unless its OPEN is acceptable. */
 export function checkOpen(
   { as, linkType, authentication }: OpenBody,
   options: ConnectionOptions,
-): void {
+): ConnectionOptions {
   const proper: OpenBody["linkType"] =
     as === options.localAs ? "internal" : MIRROR[options.linkType ?? "horizontal"];
   if (linkType !== proper) {
@@ -55,11 +55,12 @@ export function checkOpen(
       offset: OFFSET.linkType,
     });
   }
-  if (as !== options.remoteAs) throw badPeerAs(as, options, OFFSET.as);
+  const settled: ConnectionOptions = withPeerAs(options, as, OFFSET.as);
   // §4 ignores data after code 0, and GateD sends a stray octet there.
   checkAuthentication(
     options.authentication,
     authentication?.code ? authentication : undefined,
     OFFSET.authentication,
   );
+  return settled;
 }

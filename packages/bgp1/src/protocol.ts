@@ -8,9 +8,11 @@ import type {
   Protocol,
   RouteChange,
   UpdateWriter,
+  WireFormat,
 } from "@polybgp/core";
 import {
   checkLegacyOptions,
+  checkRouteServerClient,
   type Dialect,
   dissectWith,
   HOLD_TIME,
@@ -23,10 +25,10 @@ import { encode, readMessage } from "./codec.js";
 import { Bgp1Dialect, EDITION } from "./dialect.js";
 import { STATE_TABLE } from "./fsm.js";
 import { MAX_LENGTH, OFFSET, readHeader, VERSION } from "./header.js";
-import type { Bgp1Message } from "./messages.js";
+import type { Bgp1Message, OutgoingMessage } from "./messages.js";
 import { ERRORS, notificationOf } from "./notification.js";
 import { ourOpen } from "./open.js";
-import { Bgp1Writer } from "./routes.js";
+import { Bgp1Writer, RULES } from "./routes.js";
 import { readRoutes } from "./update-reader.js";
 
 const machinery: Machinery = {
@@ -36,8 +38,13 @@ const machinery: Machinery = {
     new Bgp1Dialect(options, endpoints),
 };
 
+/** A `Protocol` with an exact type for what it encodes. */
+export interface Bgp1 extends Protocol<Bgp1Message> {
+  encode(message: OutgoingMessage, format?: WireFormat): Uint8Array;
+}
+
 /** BGP-1, as RFC 1105 has it. */
-export const bgp1: Protocol<Bgp1Message> = {
+export const bgp1: Bgp1 = {
   version: VERSION,
   name: "BGP-1",
   edition: EDITION,
@@ -57,6 +64,7 @@ export const bgp1: Protocol<Bgp1Message> = {
   updateWriter: (link: Link): UpdateWriter => new Bgp1Writer(link),
   createConnection(options: ConnectionOptions): Connection {
     checkLegacyOptions("BGP-1", options);
+    checkRouteServerClient("BGP-1", options, RULES);
     // An OPEN that cannot be written fails now, rather than when the peer connects.
     encode({
       version: VERSION,

@@ -43,6 +43,15 @@ const EGP_LINK: number = codeOf("egp");
 const INCOMPLETE: number = codeOf("incomplete");
 const MAX_HOPS: number = 0xff;
 
+export const RULES: AdvertisementRules = {
+  unreachableFirst: false,
+  pacesWithdrawals: false,
+  // §5: the Gateway is replaced with the sender's own address.
+  thirdPartyNextHop: "none",
+  alwaysNextHopSelf: true,
+  reflection: false,
+};
+
 const cursor: AttributeCursor = new AttributeCursor();
 const path: FlatPath = /* @__PURE__ */ new FlatPath();
 /** The Gateway, the AS count and the hops of the route in hand. */
@@ -58,14 +67,7 @@ function learnedDirection(learned: Uint8Array, as: number): number {
 
 export class Bgp1Writer implements UpdateWriter {
   readonly key: string;
-  readonly rules: AdvertisementRules = {
-    unreachableFirst: false,
-    pacesWithdrawals: false,
-    // §5: the Gateway is replaced with the sender's own address.
-    thirdPartyNextHop: "none",
-    alwaysNextHopSelf: true,
-    reflection: false,
-  };
+  readonly rules: AdvertisementRules = RULES;
   readonly refuse: UpdateWriter["refuse"] = classfulRefusal;
   private readonly link: Link;
   private readonly holdTime: number;

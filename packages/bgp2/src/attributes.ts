@@ -10,6 +10,7 @@ import {
   TRANSITIVE,
 } from "@polybgp/core/toolkit";
 
+/** The type codes of path attributes. `METRIC` is INTER-AS METRIC. */
 export const Code = { ORIGIN: 1, AS_PATH: 2, NEXT_HOP: 3, UNREACHABLE: 4, METRIC: 5 } as const;
 
 /** One row of the table in §5. */

@@ -11,7 +11,7 @@ import {
   writeNotification,
 } from "@polybgp/core/toolkit";
 import { MAX_LENGTH, MESSAGE_TYPES } from "./header.js";
-import type { MessageOf, OpenBody } from "./messages.js";
+import type { DecodedAttribute, MessageOf, OpenBody, OutgoingOf } from "./messages.js";
 import type { OpenFormat, Text } from "./text.js";
 import { readUpdate, writeUpdate } from "./update.js";
 
@@ -27,7 +27,7 @@ export function readOpen<O extends OpenBody>(
 export function readMessage<V extends number, O extends OpenBody>(
   reader: OctetReader,
   { version, open, errors }: Text<V, O>,
-): MessageOf<V, O> {
+): MessageOf<V, O, DecodedAttribute> {
   const { type, ...marker } = readHeader(reader, MESSAGE_TYPES, MAX_LENGTH, true);
   switch (type) {
     case "open":
@@ -42,7 +42,7 @@ export function readMessage<V extends number, O extends OpenBody>(
 }
 
 export function encode<V extends number, O extends OpenBody>(
-  message: MessageOf<V, O>,
+  message: OutgoingOf<V, O>,
   { version, open }: Text<V, O>,
 ): Uint8Array {
   const writeBody = (out: OctetWriter): void => {

@@ -3,7 +3,6 @@
 import type { Agreement, ConnectionOptions, Endpoints, Fault, UpdateWriter } from "@polybgp/core";
 import {
   authenticationOf,
-  badPeerAs,
   type Complaint,
   checkAuthentication,
   type Dialect,
@@ -19,6 +18,7 @@ import {
   notificationFor,
   OctetReader,
   type Received,
+  withPeerAs,
 } from "@polybgp/core/toolkit";
 import { encode, readOpen } from "./codec.js";
 import { MAX_LENGTH, MESSAGE_TYPES, TYPE_OFFSET, TypeCode } from "./header.js";
@@ -108,10 +108,9 @@ export class Bgp2Dialect implements Dialect {
 
   /** §6.2. */
   private acceptOpen(message: Uint8Array): Agreement {
-    const { options } = this;
     const { version, edition, open: format, rules } = this.text;
     const open: OpenBody = readOpen(new OctetReader(message).skip(HEADER_LENGTH), version, format);
-    if (open.as !== options.remoteAs) throw badPeerAs(open.as, options, HEADER_LENGTH + 1);
+    const options: ConnectionOptions = withPeerAs(this.options, open.as, HEADER_LENGTH + 1);
     const remoteIdentifier: string | undefined = format.identify(open);
     checkAuthentication(options.authentication, open.authentication, format.minLength - 1);
     if (options.authentication) this.markers.agree(options.authentication);

@@ -1,15 +1,15 @@
-import type { Protocol } from "@polybgp/core";
 import { STATE_TABLE } from "./fsm.js";
-import type { Bgp2Message } from "./messages.js";
+import type { OpenBody, ProtocolOf } from "./messages.js";
 import { ERRORS } from "./notification.js";
 import { OPEN } from "./open.js";
 import { protocolOf } from "./protocol.js";
 import { RULES } from "./rules.js";
 
-export type { Bgp2Message, PathAttribute } from "./messages.js";
+export { Code as AttributeCode } from "./attributes.js";
+export type { Bgp2Message, DecodedAttribute, PathAttribute } from "./messages.js";
 
 /** BGP-2, as RFC 1163 has it. */
-export const bgp2: Protocol<Bgp2Message> = protocolOf({
+export const bgp2: ProtocolOf<2, OpenBody> = protocolOf({
   version: 2,
   edition: "rfc1163",
   open: OPEN,

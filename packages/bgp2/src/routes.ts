@@ -80,20 +80,24 @@ function writeUpdates(out: OctetWriter, attributes: Uint8Array, prefixes: Uint8A
   }
 }
 
-/** Says routes to a peer of BGP-2 or BGP-3, whose UPDATEs are alike. */
+/** Encodes routes for a peer of BGP-2 or BGP-3, whose UPDATEs are alike. */
 export class NetworkWriter implements UpdateWriter {
   readonly key: string;
   readonly rules: AdvertisementRules;
   readonly refuse: UpdateWriter["refuse"] = classfulRefusal;
   private readonly external: boolean;
+  /** Whether attributes from later RFCs pass, as optional transitive ones. */
+  private readonly passesOptional: boolean;
   /** The attributes of every withdrawal. */
   private readonly unreachable: Uint8Array;
 
-  constructor(rules: AdvertisementRules, { localAs, remoteAs, localAddress }: Link) {
+  constructor(rules: AdvertisementRules, link: Link) {
+    const { localAs, remoteAs, localAddress, optionalAttributes = true } = link;
+    this.passesOptional = optionalAttributes;
     this.external = localAs !== remoteAs;
     // This rule is for internal links alone. Without it, external peers of both versions look alike.
     this.rules = this.external ? { ...rules, alwaysNextHopSelf: false } : rules;
-    this.key = `rfc1163 ${localAs} ${this.external ? "external" : "internal"} ${localAddress}`;
+    this.key = `rfc1163 ${localAs} ${this.external ? "external" : "internal"} ${localAddress}${optionalAttributes ? "" : " bare"}`;
     // A withdrawal needs every mandatory attribute. These are the ones that RFC 1267 §5 allows.
     const out: OctetWriter = new OctetWriter();
     writeAttributeHeader(out, TRANSITIVE, Code.ORIGIN, 1).uint8(ORIGINS.indexOf("incomplete"));
@@ -143,6 +147,8 @@ export class NetworkWriter implements UpdateWriter {
         const reason: WithheldReason | undefined = writePath();
         if (reason) return reason;
         owesAs4Path = path.wide > 0;
+        // With no AS4_PATH, a loop through that AS could not be detected.
+        if (owesAs4Path && !this.passesOptional) return "four-octet-as";
         continue;
       }
       if (cursor.code === AttributeCode.NEXT_HOP && cursor.length !== 4) return "next-hop";
@@ -158,6 +164,7 @@ export class NetworkWriter implements UpdateWriter {
 
   private translateAttribute(): void {
     const { code, flags, octets, start, valueStart, end } = cursor;
+    if (code > AttributeCode.MULTI_EXIT_DISC && !this.passesOptional) return;
     if (code === AttributeCode.MULTI_EXIT_DISC) {
       const metric: number = Math.min(uint32At(octets, valueStart), MAX_METRIC);
       writeAttributeHeader(list, OPTIONAL, Code.METRIC, 2).uint16(metric);

@@ -20,7 +20,7 @@ import {
   toHex,
 } from "@polybgp/core/toolkit";
 import { ATTRIBUTES, type AttributeRule, Code } from "./attributes.js";
-import type { PathAttribute, UpdateBody } from "./messages.js";
+import type { DecodedAttribute, PathAttribute, UpdateBody } from "./messages.js";
 import { checkUpdate } from "./update-checks.js";
 
 /** How an attribute shows: its own, or one of BGP-4's that passes through as optional transitive. */
@@ -42,6 +42,7 @@ function labelOf(code: number): Label {
   if (rule) return rule;
   if (code === AttributeCode.AS4_PATH) return AS4_PATH;
   const { name, flags, itemSize } = attributeType(code) ?? {};
+  if (code === AttributeCode.OTC) return { name: "OTC" };
   if (!name || !itemSize || flags !== (OPTIONAL | TRANSITIVE)) return { name: `Attribute ${code}` };
   const words = (value: Uint8Array): string | undefined =>
     value.length % itemSize === 0
@@ -50,10 +51,10 @@ function labelOf(code: number): Label {
   return { name, role: "communities", words };
 }
 
-function readAttribute(reader: OctetReader): PathAttribute {
+function readAttribute(reader: OctetReader): DecodedAttribute {
   const { name, role, words } = labelOf(reader.message[reader.offset + 1]);
   let summary: string | undefined;
-  const attribute: PathAttribute = reader.group(name, role, (): PathAttribute => {
+  const attribute: DecodedAttribute = reader.group(name, role, (): DecodedAttribute => {
     const flags: number = reader.uint8("Attribute Flags");
     reader.describe(`0x${flags.toString(16).padStart(2, "0")}`);
     const code: number = reader.uint8("Attribute Type Code");
@@ -62,26 +63,26 @@ function readAttribute(reader: OctetReader): PathAttribute {
     if (!rule?.fits(length)) {
       const data: Uint8Array = reader.octets("Value", length, role);
       summary = words?.(data) ?? toHex(data);
-      return { flags, code, data: toHex(data) };
+      return { flags, code, data: toHex(data) } as DecodedAttribute;
     }
     const value: unknown = reader.within(name, length, "malformed-attribute-list", (): unknown =>
       rule.read(reader),
     );
     summary = [value ?? []].flat().join(" ").toUpperCase();
-    return { flags, code, ...(value !== undefined && { value }) } as PathAttribute;
+    return { flags, code, ...(value !== undefined && { value }) } as DecodedAttribute;
   });
   if (summary) reader.describe(summary);
   return attribute;
 }
 
-function readFields(reader: OctetReader): UpdateBody {
-  const attributes: PathAttribute[] = [];
+function readFields(reader: OctetReader): UpdateBody<DecodedAttribute> {
+  const attributes: DecodedAttribute[] = [];
   const length: number = reader.uint16("Total Path Attributes Length");
   reader.within("Path Attributes", length, "malformed-attribute-list", (): void => {
     while (reader.remaining > 0) attributes.push(readAttribute(reader));
   });
   const unreachable: boolean = attributes.some(
-    ({ code }: PathAttribute): boolean => code === Code.UNREACHABLE,
+    ({ code }: DecodedAttribute): boolean => code === Code.UNREACHABLE,
   );
   const networks: string[] = [];
   while (reader.remaining > 0)
@@ -90,7 +91,7 @@ function readFields(reader: OctetReader): UpdateBody {
 }
 
 /** Reads what follows the header. */
-export function readUpdate(reader: OctetReader): UpdateBody {
+export function readUpdate(reader: OctetReader): UpdateBody<DecodedAttribute> {
   try {
     return readFields(reader);
   } finally {

@@ -1,18 +1,27 @@
 // RFC 1267 is RFC 1163 with the changes of its appendix 2. The header, UPDATE and state table are
 // BGP-2's.
 
-import type { Protocol } from "@polybgp/core";
-import { type MessageOf, protocolOf, RULES, STATE_TABLE } from "../../bgp2/src/shared.js";
+import {
+  type MessageOf,
+  type ProtocolOf,
+  protocolOf,
+  RULES,
+  STATE_TABLE,
+} from "@polybgp/bgp2/shared";
 import { ERRORS } from "./notification.js";
 import { type IdentifiedOpen, OPEN } from "./open.js";
 
-export type { PathAttribute } from "../../bgp2/src/shared.js";
+export {
+  Code as AttributeCode,
+  type DecodedAttribute,
+  type PathAttribute,
+} from "@polybgp/bgp2/shared";
 
 /** A message of BGP-3. */
 export type Bgp3Message = MessageOf<3, IdentifiedOpen>;
 
 /** BGP-3, as RFC 1267 has it. */
-export const bgp3: Protocol<Bgp3Message> = protocolOf({
+export const bgp3: ProtocolOf<3, IdentifiedOpen> = protocolOf({
   version: 3,
   edition: "rfc1267",
   open: OPEN,

@@ -1,8 +1,8 @@
 // The error codes (§4.5). Bad BGP Identifier takes 2/3, and moves BGP-2's last two up by one.
 
+import { errorsWith } from "@polybgp/bgp2/shared";
 import type { ErrorCode } from "@polybgp/core";
 import { errorRow } from "@polybgp/core/toolkit";
-import { errorsWith } from "../../bgp2/src/shared.js";
 
 export const ERRORS: readonly ErrorCode[] = errorsWith(
   errorRow(2, 3, "Bad BGP Identifier", "bad-identifier"),

@@ -1,5 +1,6 @@
 // OPEN (§4.2), which gains the BGP Identifier.
 
+import type { OpenBody, OpenFormat } from "@polybgp/bgp2/shared";
 import { MessageError, type OctetWriter, ValueError } from "@polybgp/core";
 import {
   isHostAddress,
@@ -8,7 +9,6 @@ import {
   readAuthentication,
   writeAuthentication,
 } from "@polybgp/core/toolkit";
-import type { OpenBody, OpenFormat } from "../../bgp2/src/shared.js";
 
 /** What follows the Version of an OPEN. */
 export interface IdentifiedOpen extends OpenBody {

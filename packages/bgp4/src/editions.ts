@@ -1,19 +1,10 @@
-// What sets the three texts of BGP-4 apart.
+// The three texts of BGP-4.
 
-import type { AdvertisementRules, WireFormat } from "@polybgp/core";
-import { type Machinery, thirteenEventTable } from "@polybgp/core/toolkit";
-import { STATE_TABLE } from "./fsm.js";
-import { ERRORS_1654, ERRORS_1771, ERRORS_4271 } from "./notification.js";
-
-/** One text of BGP-4. */
-export interface Edition extends Pick<Machinery, "stateTable" | "errors"> {
-  readonly name: string;
-  /** Where an OPEN names an authentication mechanism. */
-  readonly authentication: "field" | "parameter" | "none";
-  /** Whether it has capabilities and all that came with them: RFC 4760, 6793, 7606 and so on. */
-  readonly extensions: boolean;
-  readonly rules: AdvertisementRules;
-}
+import type { AdvertisementRules } from "@polybgp/core";
+import { thirteenEventTable } from "@polybgp/core/toolkit";
+import type { Edition } from "./edition.js";
+import { STATE_TABLE } from "./machine/fsm.js";
+import { ERRORS_1654, ERRORS_1771, ERRORS_4271 } from "./messages/notification.js";
 
 const RULES: AdvertisementRules = {
   unreachableFirst: false,
@@ -49,10 +40,3 @@ export const RFC_4271: Edition = {
   errors: ERRORS_4271,
   rules: { ...RULES, pacesWithdrawals: true },
 };
-
-/** The octets of an AS number in AS_PATH and AGGREGATOR. */
-export type AsWidth = 2 | 4;
-
-export function asWidth(edition: Edition, format: WireFormat): AsWidth {
-  return edition.extensions && format.fourOctetAs !== false ? 4 : 2;
-}

@@ -1,2 +1,3 @@
-export type * from "./messages.js";
-export { bgp4 } from "./protocol.js";
+export { AttributeCode } from "./attributes/codes.js";
+export type * from "./messages/types.js";
+export { type Bgp4, bgp4 } from "./protocol.js";

@@ -56,6 +56,7 @@ export { formatNlri, nlriSize, nlriWord } from "./routes/nlri.js";
 export * from "./routes/prefix.js";
 export {
   type Attribute,
+  type AttributeCodeExcept,
   AttributeCursor,
   EXTENDED_LENGTH,
   OPTIONAL,

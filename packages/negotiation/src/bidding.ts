@@ -1,8 +1,9 @@
 // Section 7 of the RFCs: what each ended attempt shows of the peer, and what to bid next.
 
 import type { Closure, ConnectionOptions, Notification, Protocol } from "@polybgp/core";
-import { BGP1, type Greeting, PLAIN_OPEN_LENGTH, readHint } from "./framing.js";
-import { SPARE_RETRIES } from "./limits.js";
+import { FAULTS } from "@polybgp/core/toolkit";
+import { BGP1, type Greeting, isPlainOpen, PLAIN_OPEN_LENGTH, readHint } from "./framing.js";
+import { CEASES_AS_EVIDENCE, SPARE_RETRIES } from "./limits.js";
 import type { Outbox } from "./outbox.js";
 import type { TransportId } from "./types.js";
 import { objectionTo, type Versions } from "./versions.js";
@@ -47,7 +48,7 @@ export class Bidding {
   /** The highest version that the peer has not ruled out. */
   bid: Protocol;
   /** We send no capabilities: the options say so, or the peer has refused them. */
-  plain: boolean;
+  private plain: boolean;
   /** The peer's last OPEN had the 19-octet header, so ours will not offend it. */
   newerFraming = false;
   readonly localBids: Set<number> = new Set();
@@ -55,6 +56,8 @@ export class Bidding {
   private readonly remoteBids: Set<number> = new Set();
   /** The peer's last bid that we refused, on a transport that we dialled and on one that it did. */
   private refused: { dialled?: number; accepted?: number } = {};
+  /** By version: how often our bid of it met a lower OPEN and then a Cease. */
+  private readonly ceased: Map<number, number> = new Map();
   private retries = 0;
   private readonly versions: Versions;
   private readonly options: ConnectionOptions;
@@ -76,12 +79,19 @@ export class Bidding {
     const { version } = greeting;
     this.remoteBids.add(version);
     if (this.versions.newer(version)) this.refused = {};
-    this.outbox.note({ kind: "peer-bid", id, version, text: `the peer bids BGP-${version}` });
+    this.outbox.note({ kind: "peer-bid", id, version, text: `the peer offers BGP-${version}` });
+  }
+
+  /** Whether our OPEN goes without capabilities. One that answers a plain OPEN does, if it can. */
+  isPlainFor({ greeting }: Exchange, protocol: Protocol): boolean {
+    return (
+      this.plain || (isPlainOpen(greeting) && this.needForCapabilities(protocol) === undefined)
+    );
   }
 
   /** Notes the downgrade of a connection on which we answered a lower bid in kind. */
   settle({ id, bid }: Exchange): void {
-    if (bid) this.lower(id, bid, `the peer bid ${bid.name}`);
+    if (bid) this.lower(id, bid, `the peer offered ${bid.name}`);
   }
 
   /** Draws the lesson of a transport that ended before it was established. */
@@ -116,10 +126,12 @@ export class Bidding {
       this.lower(id, versions.bgp1, "the peer sent a BGP-1 frame");
       return "retry";
     }
-    // Either our BGP-1 OPEN went unanswered, or BGP-1 is all that we allow.
-    if (greeting?.kind !== "open" || versions.highest.version === BGP1) return "no-common-version";
+    // Our BGP-1 OPEN went unanswered.
+    if (greeting?.kind !== "open") return "no-common-version";
+    // A peer that sent its OPEN at once has now seen ours, and may have fallen back to BGP-1.
+    if (versions.highest.version === BGP1) return dialled ? "retry" : "no-common-version";
     const { version } = greeting;
-    const cause: string = `the peer bid BGP-${version}`;
+    const cause: string = `the peer offered BGP-${version}`;
     const same: Protocol | undefined = versions.newer(version);
     if (same) {
       this.lower(id, same, cause);
@@ -156,6 +168,7 @@ export class Bidding {
       return this.refusedVersion(exchange, bid, bid.version === BGP1 ? undefined : readHint(data));
     }
     if (bid.version === BGP1) return "failure";
+    if (fault && FAULTS[fault] === "cease") return this.ceasedBehindOpen(exchange, bid);
     // Today's daemons check the length first, and a BGP-2 OPEN is too short for them.
     if (fault === "bad-length" && bidLength < PLAIN_OPEN_LENGTH) {
       return this.refusedVersion(exchange, bid, undefined);
@@ -166,9 +179,27 @@ export class Bidding {
     return refusedParameters ? this.refusedParameters(exchange, bid) : "failure";
   }
 
+  /** GateD 3.0.2 refuses a version in this way. Once, the OPEN may just be a stale one. */
+  private ceasedBehindOpen({ id, greeting }: Exchange, bid: Protocol): Verdict {
+    const lower: Protocol | undefined =
+      greeting?.kind === "open" && greeting.version < bid.version
+        ? this.versions.newer(greeting.version)
+        : undefined;
+    if (!lower) return "failure";
+    const times: number = (this.ceased.get(bid.version) ?? 0) + 1;
+    this.ceased.set(bid.version, times);
+    if (times < CEASES_AS_EVIDENCE) return "failure";
+    this.lower(
+      id,
+      lower,
+      `the peer twice met ${bid.name} with an OPEN of ${lower.name} and a Cease`,
+    );
+    return "retry";
+  }
+
   private mayPredateCapabilities({ greeting }: Exchange): boolean {
     if (this.options.authentication) return false;
-    return greeting?.kind !== "open" || greeting.length <= PLAIN_OPEN_LENGTH;
+    return greeting?.kind !== "open" || isPlainOpen(greeting);
   }
 
   private refusedVersion(exchange: Exchange, bid: Protocol, hint: number | undefined): Verdict {
@@ -209,9 +240,9 @@ export class Bidding {
   }
 
   private needForCapabilities(bid: Protocol): string | undefined {
-    const { localAs, remoteAs, families = ["ipv4"] } = this.options;
-    const widest: number = Math.max(localAs, remoteAs);
-    if (widest > 0xffff) return `AS ${widest} takes four octets`;
+    const { remoteAs, families = ["ipv4"] } = this.options;
+    // Our own AS can stand as AS_TRANS, but a peer in a four-octet AS must know capabilities.
+    if (remoteAs > 0xffff) return `AS ${remoteAs} takes four octets`;
     if (!families.includes("ipv4")) return "only IPv4 is carried without them";
     return objectionTo(bid, { ...this.options, capabilities: false });
   }

@@ -28,7 +28,7 @@ function sortable(address: string): string {
 function rank({ dialled, endpoints, agreement }: Contender, options: ConnectionOptions): Rank {
   const { localAddress, remoteAddress, localPort = 0, remotePort = 0 } = endpoints;
   const { version, remoteIdentifier, remoteAs } = agreement;
-  const by: string = "it was dialled by the higher";
+  const by: string = "it was opened by the higher";
   return [
     [version, "it has the higher version"],
     remoteIdentifier === undefined
@@ -36,9 +36,15 @@ function rank({ dialled, endpoints, agreement }: Contender, options: ConnectionO
       : [sortable(dialled ? options.routerId : remoteIdentifier), `${by} BGP Identifier`],
     // RFC 6286 §2.3, which serves equal addresses too.
     [dialled ? options.localAs : remoteAs, `${by} AS`],
-    [dialled ? localPort : remotePort, "it was dialled from the higher port"],
-    [dialled ? remotePort : localPort, "it was dialled to the higher port"],
+    [dialled ? localPort : remotePort, "it was opened from the higher port"],
+    [dialled ? remotePort : localPort, "it was opened to the higher port"],
   ];
+}
+
+/** RFC 4724 §4.2: a new OPEN from an established peer whose routes we would keep shows a restart. */
+export function hasRestarted({ gracefulRestart }: Agreement, newcomerIsOurs: boolean): boolean {
+  if (!gracefulRestart || newcomerIsOurs) return false;
+  return gracefulRestart.families.length + (gracefulRestart.longLived?.length ?? 0) > 0;
 }
 
 /** Settles a collision (RFC 4271 §6.8) between an earlier connection and a newcomer. */
@@ -49,7 +55,7 @@ export function settleCollision(
 ): Ruling {
   const sameVersion: boolean = earlier.agreement.version === newcomer.agreement.version;
   if (sameVersion && earlier.dialled === newcomer.dialled) {
-    return { newcomerWins: true, because: "the peer has dialled again" };
+    return { newcomerWins: true, because: "the peer has connected again" };
   }
   const theirs: Rank = rank(earlier, options);
   for (const [index, [value, because]] of rank(newcomer, options).entries()) {

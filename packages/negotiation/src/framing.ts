@@ -37,6 +37,11 @@ export function readGreeting(octets: Uint8Array): Greeting | undefined {
   return { kind: "open", version: octets[HEADER_LENGTH], length };
 }
 
+/** Whether the peer began with an OPEN that ends where optional parameters would start. */
+export function isPlainOpen(greeting: Greeting | undefined): boolean {
+  return greeting?.kind === "open" && greeting.length <= PLAIN_OPEN_LENGTH;
+}
+
 /** The first whole NOTIFICATION among messages with the 19-octet header. */
 export function findNotification(octets: Uint8Array): Uint8Array | undefined {
   for (let at = 0; at + HEADER_LENGTH <= octets.length; ) {

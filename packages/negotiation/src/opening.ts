@@ -14,10 +14,18 @@ import {
   bgp1Refusal,
   findNotification,
   type Greeting,
+  isPlainOpen,
   readGreeting,
   writeHint,
 } from "./framing.js";
-import { BGP1_ANSWER, LISTEN_ACCEPTED, LISTEN_DIALLED, MAX_BUFFERED, MOMENT } from "./limits.js";
+import {
+  BGP1_ANSWER,
+  LISTEN_ACCEPTED,
+  LISTEN_DIALLED,
+  LISTEN_FOR_BGP1,
+  MAX_BUFFERED,
+  MOMENT,
+} from "./limits.js";
 import { addCounts } from "./outbox.js";
 import { Transport } from "./transport.js";
 import type { TransportEndpoints } from "./types.js";
@@ -71,21 +79,25 @@ export class NegotiatingTransport extends Transport {
     if (this.stage === "crossed" && type === "closed") this.exchange.mismatch = true;
     const closure: Closure = {
       by: "transport",
-      reason: cause ?? (this.connected ? "the connection was closed" : "the dial failed"),
+      reason:
+        cause ??
+        (this.connected ? "the connection was closed" : "the connection could not be made"),
     };
     this.run({ type, cause: closure.reason });
     this.end(closure);
   }
 
   private listeningTime(): number {
-    const { versions } = this.host;
+    const { versions, memory } = this.host;
+    const { bid, newerFraming } = this.host.bidding();
+    // A real BGP-1 speaker shuts out for 15 minutes anyone who sends it a newer OPEN.
+    const mayOffend: boolean = versions.bgp1 !== undefined && bid.version !== BGP1;
+    if (mayOffend && memory.bgp1) return LISTEN_FOR_BGP1;
     if (!this.exchange.dialled) {
       const busy: boolean = this.host.rival(this)?.state === "Established";
-      return versions.several || busy ? LISTEN_ACCEPTED : 0;
+      return versions.several || busy || memory.plain ? LISTEN_ACCEPTED : 0;
     }
-    // A real BGP-1 speaker shuts out for 15 minutes anyone who sends it a newer OPEN.
-    const { bid, newerFraming } = this.host.bidding();
-    return versions.bgp1 && bid.version !== BGP1 && !newerFraming ? LISTEN_DIALLED : 0;
+    return mayOffend && !newerFraming ? LISTEN_DIALLED : 0;
   }
 
   private bidUnprompted(): void {
@@ -107,6 +119,10 @@ export class NegotiatingTransport extends Transport {
     const { exchange, host } = this;
     exchange.greeting = greeting;
     host.bidding().hear(exchange.id, greeting);
+    if (greeting.kind === "open") {
+      host.memory.bgp1 = false;
+      host.memory.plain = isPlainOpen(greeting);
+    }
     this.clearTimer(WAIT);
     const protocol: Protocol | undefined = this.protocolOfPeer();
     if (greeting.kind === "other") {

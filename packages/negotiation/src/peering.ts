@@ -6,8 +6,10 @@ import type {
   Protocol,
   State,
 } from "@polybgp/core";
+import { AS_TRANS } from "@polybgp/core/toolkit";
 import { Bidding, type Verdict } from "./bidding.js";
-import { type Ruling, settleCollision } from "./collision.js";
+import { hasRestarted, type Ruling, settleCollision } from "./collision.js";
+import { BGP1 } from "./framing.js";
 import { MAX_TRANSPORTS } from "./limits.js";
 import { NegotiatingTransport } from "./opening.js";
 import { addCounts, Outbox } from "./outbox.js";
@@ -59,6 +61,7 @@ export class Peering {
       outbox,
       sent: {},
       received: {},
+      memory: {},
       bidding: (): Bidding => this.bidding,
       rival: this.rival.bind(this),
       losesCollision: this.losesCollision.bind(this),
@@ -257,6 +260,13 @@ export class Peering {
   private losesCollision(newcomer: Transport, agreement: Agreement): boolean {
     const earlier: Transport | undefined = this.rival(newcomer);
     if (!earlier?.connection?.agreement) return false;
+    if (
+      earlier === this.established &&
+      hasRestarted(earlier.connection.agreement, newcomer.exchange.dialled)
+    ) {
+      this.supersede(earlier);
+      return false;
+    }
     const { newcomerWins, because }: Ruling =
       earlier === this.established && !this.options.collisionDetectEstablished
         ? { newcomerWins: false, because: "it is established" }
@@ -266,7 +276,7 @@ export class Peering {
             this.host.options,
           );
     const { id, dialled } = (newcomerWins ? newcomer : earlier).exchange;
-    const kept: string = `the one that ${dialled ? "we" : "the peer"} dialled`;
+    const kept: string = `the one that ${dialled ? "we" : "the peer"} opened`;
     const text: string = `two connections collide; ${kept} is kept because ${because}`;
     this.outbox.note({ kind: "collision", id, text });
     if (newcomerWins) {
@@ -275,10 +285,19 @@ export class Peering {
     return !newcomerWins;
   }
 
+  /** RFC 4724 §5: the old connection ends as if its transport had, with no NOTIFICATION. */
+  private supersede(old: Transport): void {
+    const cause: string = "the peer has restarted and connected again";
+    this.transports.delete(old.exchange.id);
+    old.dismiss({ type: "closed", cause }, { by: "transport", reason: cause, graceful: true });
+  }
+
   private establish(transport: Transport, agreement: Agreement): void {
     const { exchange, endpoints } = transport;
     this.established = transport;
+    this.host.memory.bgp1 = agreement.version === BGP1;
     this.bidding.settle(exchange);
+    this.warnOfAsTrans(agreement);
     this.schedule.established();
     this.outbox.emit({ type: "established", id: exchange.id, agreement, endpoints });
     this.find(({ connected }: Transport): boolean => !connected)?.end({
@@ -286,6 +305,14 @@ export class Peering {
       reason: "another connection is established",
       fault: "collision",
     });
+  }
+
+  private warnOfAsTrans({ localCapabilities, remoteCapabilities }: Agreement): void {
+    const { localAs } = this.options;
+    const knowsIt = (names: readonly string[]): boolean => names.includes("four-octet-as");
+    if (localAs <= 0xffff || [localCapabilities, remoteCapabilities].every(knowsIt)) return;
+    const reason: string = `the peer has no four-octet AS numbers, so it sees our AS ${localAs} as AS ${AS_TRANS}`;
+    this.outbox.emit({ type: "warning", reason });
   }
 
   private ended(transport: Transport, closure: Closure): void {

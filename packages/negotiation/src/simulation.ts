@@ -13,12 +13,12 @@ import type {
 /** One of the two simulated speakers. */
 export type Side = "a" | "b";
 
-/** One simulated speaker. Only `protocols` is required; `passive` keeps it from dialling. */
+/** One simulated speaker. Only `protocols` is required; `passive` keeps it from connecting. */
 export interface SideOptions extends Partial<PeeringOptions> {
   readonly protocols: PeeringOptions["protocols"];
   /** Default: 127.0.0.1 for `a`, and 127.0.0.2 for `b`. */
   readonly address?: string;
-  /** When it starts. Until then, dials to it fail. Default: 0. */
+  /** When it starts. Until then, connections to it fail. Default: 0. */
   readonly startAt?: number;
 }
 
@@ -34,7 +34,7 @@ export interface SimulationOptions {
   readonly split?: (octets: Uint8Array) => readonly Uint8Array[];
 }
 
-/** One thing that a side did. Connections are numbered from 1, in the order of their dials. */
+/** One thing that a side did. Connections are numbered from 1, in the order in which they were opened. */
 export type TranscriptEntry = { readonly time: number; readonly side: Side } & (
   | { readonly type: "dial" | "close" | "down"; readonly connection: number }
   /** One whole message, to the other side. */
@@ -48,7 +48,7 @@ export interface SimulationResult {
   readonly outcome: "established" | "no-common-version" | "unsettled";
   /** Set if both sides are established. */
   readonly version: number | undefined;
-  /** The dials of both sides. */
+  /** The connections that both sides opened. */
   readonly connections: number;
   readonly transcript: readonly TranscriptEntry[];
   readonly a: PeeringStatus;

@@ -15,6 +15,14 @@ import { addCounts, type Outbox } from "./outbox.js";
 import type { TransportEndpoints, TransportId } from "./types.js";
 import type { Versions } from "./versions.js";
 
+/** What the peer has shown of itself. It changes how long we listen, and never what we bid. */
+export interface PeerMemory {
+  /** It was last established as BGP-1, and has sent no newer OPEN since. */
+  bgp1?: boolean;
+  /** Its last OPEN had no optional parameters. */
+  plain?: boolean;
+}
+
 /** What a transport needs of the peering that it belongs to. */
 export interface Host {
   options: ConnectionOptions;
@@ -23,6 +31,8 @@ export interface Host {
   /** Messages that no live connection counts. */
   readonly sent: Record<string, number>;
   readonly received: Record<string, number>;
+  /** What outlasts a negotiation. */
+  readonly memory: PeerMemory;
   bidding(): Bidding;
   /** Another transport on which the peer's OPEN was accepted. */
   rival(transport: Transport): Transport | undefined;
@@ -75,7 +85,7 @@ export class Transport {
   /** Hands the transport to a version, which sends its OPEN unless told to delay. */
   speak(protocol: Protocol, delayOpen = 0): void {
     this.exchange.bid = protocol;
-    this.exchange.plain = this.host.bidding().plain;
+    this.exchange.plain = this.host.bidding().isPlainFor(this.exchange, protocol);
     this.connection = this.listeningConnection(protocol, delayOpen);
     this.run(this.transportUp());
   }
@@ -166,7 +176,7 @@ export class Transport {
     if (!bid || !this.connection?.sent.open) return;
     this.exchange.bidLength = open.length;
     this.host.bidding().localBids.add(bid.version);
-    this.host.outbox.note({ kind: "bid", id, version: bid.version, text: `we bid ${bid.name}` });
+    this.host.outbox.note({ kind: "bid", id, version: bid.version, text: `we offer ${bid.name}` });
   }
 
   /** A machine that has been started and waits for this transport. */
@@ -175,7 +185,9 @@ export class Transport {
     const connection: Connection = protocol.createConnection({
       ...host.options,
       passive: !this.exchange.dialled,
-      capabilities: host.bidding().plain ? false : host.options.capabilities,
+      capabilities: host.bidding().isPlainFor(this.exchange, protocol)
+        ? false
+        : host.options.capabilities,
       delayOpen,
       losesCollision: (agreement: Agreement): boolean => host.losesCollision(this, agreement),
     });

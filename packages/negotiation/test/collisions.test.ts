@@ -69,7 +69,7 @@ test("an established connection outlives a newcomer that would outrank it", () =
   const silent = rig.accept();
   const refused = rig.accept().say(OPEN[2]);
   rig.wait(5);
-  expect(theirs.said).toEqual(["open 4+", "6/7"]);
+  expect(theirs.said).toEqual(["open 4", "6/7"]);
   expect([ours, theirs, silent, refused].map(({ closed }) => closed)).toEqual([
     false,
     true,

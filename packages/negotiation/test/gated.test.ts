@@ -115,12 +115,12 @@ describe("dialled by GateD 3", () => {
     const rig = new Rig(ALL, { passive: true });
     expect(rig.accept().establish(3).said).toEqual(["open 3", "keepalive"]);
     expect(rig.notes("downgrade")).toMatchObject([
-      { version: 3, text: expect.stringMatching(/the peer bid BGP-3/) },
+      { version: 3, text: expect.stringMatching(/the peer offered BGP-3/) },
     ]);
   });
 
   test("after 2/4, its next attempt 32 s later is answered without capabilities", () => {
-    const rig = new Rig(ALL, { passive: true });
+    const rig = new Rig([4], { passive: true });
     expect(rig.accept().say(OPEN[4], notification("0204")).said[0]).toBe("open 4+");
     rig.wait(32);
     expect(rig.accept().establish(4).said[0]).toBe("open 4");
@@ -128,7 +128,7 @@ describe("dialled by GateD 3", () => {
   });
 
   test("after 2/4 on its connection, we dial at once", () => {
-    const rig = new Rig(ALL);
+    const rig = new Rig([4]);
     rig.dials[0].hangUp("connect-failed");
     rig.accept().say(OPEN[4], notification("0204"));
     expect(rig.answer().establish(4).said[0]).toBe("open 4");

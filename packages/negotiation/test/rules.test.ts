@@ -216,7 +216,7 @@ describe("capabilities", () => {
   });
 
   test.each([
-    [{ localAs: 70000 }, /AS 70000 takes four octets/],
+    [{ remoteAs: 70000 }, /AS 70000 takes four octets/],
     [{ families: ["ipv6"] }, /only IPv4/],
   ])("with %j they cannot be dropped, and a note says why", (options, text) => {
     const rig = new Rig([4], options);

@@ -83,3 +83,24 @@ test("over TCP, it reads a four-octet AS and the capabilities", async () => {
   expect(result).toMatchObject({ versions: [4], as: 70000, identifier: THEM, edition: "rfc4271" });
   expect(result.capabilities).toHaveLength(4);
 });
+
+test("a version that twice gets a lower OPEN and a Cease is not spoken, and has no edition", async () => {
+  const world = new World();
+  world.answer(THEM, (call) => {
+    const [open2] = greeting(2, 65001, THEM);
+    call.onMessage = ({ body }) => {
+      if (body.startsWith("02")) call.send(...greeting(2, 65001, THEM));
+      else if (body.length > 20) call.send(open2, frame(3, "0204"));
+      else if (!body.startsWith("fde8")) call.send(open2, frame(3, "0600"));
+    };
+  });
+  const result = await probed(world);
+  expect(result.details.slice(0, 3).map(({ spoken }) => spoken)).toEqual([false, false, true]);
+  expect(result).not.toHaveProperty("edition");
+});
+
+test("a peer that is idle after a Cease is not just blamed on our address", async () => {
+  const world = new World();
+  world.answer(THEM, (call) => call.stream.close());
+  expect((await probed(world)).details[0].evidence).toContain("idle after a recent Cease");
+});

@@ -9,7 +9,7 @@ export function registerProbe(program: Command): void {
     .argument("<host>", "the peer's address or name; it must expect us as a peer")
     .requiredOption("--as <number>", "our AS: the one that the peer expects")
     .option("-p, --port <port>", "default: 179")
-    .option("--local-address <address>", "the address to dial from")
+    .option("--local-address <address>", "the address to connect from")
     .option("--router-id <address>", "default: our address on the connection")
     .option("--link-type <type>", "for BGP-1: up, down or horizontal (the default)")
     .option("--password-file <file>", "a file that holds the TCP MD5 key")

@@ -8,16 +8,16 @@ import { chunks, uint16At, uint32At } from "../wire/octets.js";
 import { checkKeys, underKey } from "./keys.js";
 import type { Flow, FlowActions } from "./types.js";
 
-const RATE_BYTES = 0x8006;
-const RATE_PACKETS = 0x800c;
-const ACTION = 0x8007;
-const REDIRECT_AS2 = 0x8008;
-const REDIRECT_IPV4 = 0x8108;
-const REDIRECT_AS4 = 0x8208;
-const MARKING = 0x8009;
+const RATE_BYTES: number = 0x8006;
+const RATE_PACKETS: number = 0x800c;
+const ACTION: number = 0x8007;
+const REDIRECT_AS2: number = 0x8008;
+const REDIRECT_IPV4: number = 0x8108;
+const REDIRECT_AS4: number = 0x8208;
+const MARKING: number = 0x8009;
 /** The T bit. Despite its name, Terminal Action, it makes the later rules apply too (§7.3). */
-const CONTINUE = 1;
-const SAMPLE = 2;
+const CONTINUE: number = 1;
+const SAMPLE: number = 2;
 const KEYS: readonly (keyof FlowActions)[] = [
   "rateLimit",
   "packetRateLimit",

@@ -32,7 +32,7 @@ const TCP_FLAGS = { fin: 1, syn: 2, rst: 4, psh: 8, ack: 16, urg: 32, ece: 64, c
 const FRAGMENTS = { "dont-fragment": 1, "is-fragment": 2, "first-fragment": 4, "last-fragment": 8 };
 
 /** The Flow Label, which only IPv6 has. */
-export const FLOW_LABEL = 13;
+export const FLOW_LABEL: number = 13;
 
 function component(
   type: number,

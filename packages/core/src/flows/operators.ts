@@ -6,10 +6,10 @@ import { toHex } from "../wire/octets.js";
 import { type Component, FLOW_LABEL } from "./components.js";
 import type { FlowValues } from "./types.js";
 
-export const END_OF_LIST = 0x80;
-const AND = 0x40;
-const NOT = 0x02;
-const MATCH = 0x01;
+export const END_OF_LIST: number = 0x80;
+const AND: number = 0x40;
+const NOT: number = 0x02;
+const MATCH: number = 0x01;
 /** By their lt, gt and eq bits. The first and last hold whatever the value. */
 const COMPARISONS: readonly string[] = ["false", "eq", "gt", "ge", "lt", "le", "ne", "true"];
 const [EQ, GE, LE]: readonly number[] = [1, 3, 5];

@@ -13,8 +13,8 @@ import type { FlowFamily } from "./types.js";
 export const FLOW_FAMILIES: readonly FlowFamily[] = ["flow4", "flow6"];
 
 /** From this length on, a rule's length takes two octets. */
-const LONG_RULE = 0xf0;
-export const MAX_RULE = 0xfff;
+const LONG_RULE: number = 0xf0;
+export const MAX_RULE: number = 0xfff;
 
 /** One component of a rule, with the octets that follow its type. */
 export interface Part {

@@ -13,9 +13,9 @@ export const AS_SET: number = 1;
 export const AS_SEQUENCE: number = 2;
 
 /** The member ASes that a route has crossed within a confederation (RFC 5065 §3). */
-export const AS_CONFED_SEQUENCE = 3;
+export const AS_CONFED_SEQUENCE: number = 3;
 /** See `AS_CONFED_SEQUENCE`. */
-export const AS_CONFED_SET = 4;
+export const AS_CONFED_SET: number = 4;
 
 /** The most ASes that one segment can count. */
 export const MAX_SEGMENT: number = 255;

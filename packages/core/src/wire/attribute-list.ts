@@ -13,6 +13,13 @@ export const PARTIAL: number = 0x20;
 /** The Extended Length bit. */
 export const EXTENDED_LENGTH: number = 0x10;
 
+type Below<N extends number, Counted extends number[] = []> = Counted["length"] extends N
+  ? Counted[number]
+  : Below<N, [...Counted, Counted["length"]]>;
+
+/** Every attribute type code but these. Unlike `number`, it lets a test of a code narrow a union. */
+export type AttributeCodeExcept<Known extends number> = Exclude<Below<256>, Known>;
+
 /** One attribute, with its value unread. */
 export interface Attribute {
   readonly flags: number;

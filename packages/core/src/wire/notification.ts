@@ -14,8 +14,8 @@ export interface NotificationBody {
   readonly data: string;
 }
 
-/** A NOTIFICATION to encode. The subcode defaults to 0, and the data to none. */
-export type OutgoingNotification = Pick<NotificationBody, "code"> & Partial<NotificationBody>;
+/** A NOTIFICATION to encode. It needs no `data`. */
+export type OutgoingNotification = Omit<NotificationBody, "data"> & Partial<NotificationBody>;
 
 /** Reads what follows the header. */
 export function readNotification(
@@ -30,7 +30,7 @@ export function readNotification(
 
 /** Appends what follows the header. */
 export function writeNotification(out: OctetWriter, body: OutgoingNotification): void {
-  const { code, subcode = 0, data = "" } = body;
+  const { code, subcode, data = "" } = body;
   out.checked8("code", code).checked8("subcode", subcode).octets(fromHex(data));
 }
 

@@ -9,7 +9,7 @@ import type {
   Notification,
   Protocol,
 } from "@polybgp/core";
-import { FAMILIES, familyOf, formatIpv4 } from "@polybgp/core/toolkit";
+import { FAMILIES, FAULTS, familyOf, formatIpv4 } from "@polybgp/core/toolkit";
 import { BGP_PORT, formatSocketAddress, normalAddress } from "../addresses.js";
 import { systemClock } from "../clock.js";
 import { unprotected } from "../config/plan.js";
@@ -75,6 +75,7 @@ class Probe {
   private readonly timeout: number;
   private readonly protocols: readonly Protocol[];
   private readonly verdicts: Map<number, Outcome> = new Map();
+  private readonly ceasedOnce: Set<number> = new Set();
   private facts: Facts = {};
   private hasConnected = false;
   /** It has answered a newer OPEN, so there is no BGP-1 speaker to wait for. */
@@ -99,8 +100,22 @@ class Probe {
     const versions: number[] = details.flatMap(({ version, spoken }: ProbedVersion): number[] =>
       spoken ? [version] : [],
     );
+    // A refusal of our capabilities suggests an edition even if the version then proves unspoken.
+    const hasEdition: boolean = this.protocols.some(
+      ({ version, editions }: Protocol): boolean =>
+        editions !== undefined && versions.includes(version),
+    );
+    const { edition, ...facts } = this.facts;
     const { address, port } = this.target;
-    return { address, port, versions, capabilities: [], ...this.facts, details };
+    return {
+      address,
+      port,
+      versions,
+      capabilities: [],
+      ...facts,
+      ...(hasEdition && { edition }),
+      details,
+    };
   }
 
   private async ask(protocol: Protocol): Promise<Outcome> {
@@ -139,12 +154,12 @@ class Probe {
       return { evidence: "it began with something other than an OPEN that we can read" };
     } else if (call.ending) {
       return {
-        evidence: `${call.ending}, with nothing said; does it know our address?`,
+        evidence: `${call.ending} without a message; is it idle after a recent Cease or error, and does it know our address?`,
         again: "later",
       };
     }
 
-    // Our OPEN shows only whether the peer is internal, and older versions cannot say every AS.
+    // Our OPEN shows only whether the peer is internal, and older versions cannot hold every AS.
     const internalAs: number | undefined =
       this.facts.as === this.options.as ? this.facts.as : undefined;
     const options: ConnectionOptions = {
@@ -171,11 +186,21 @@ class Probe {
         .handle({ type: "data", octets: verdict.octets })
         .find((action: ConnectionAction): action is Close => action.type === "close")
         ?.closure.notification;
+      const ceased: boolean = refusal?.fault !== undefined && FAULTS[refusal.fault] === "cease";
+      if (ceased && answer.type === "open" && !inKind) return this.ceased(protocol, answer);
       if (refusal) return this.refused(protocol, refusal, inKind, capabilities);
     }
     if (!inKind) return { spoken: false, evidence: `it answered in ${answer.protocol.name}` };
     if (verdict && protocol.editions) this.facts = { edition: protocol.edition, ...this.facts };
     return { spoken: true, evidence: verdict ? "it accepted our OPEN" : "it answered in kind" };
+  }
+
+  /** GateD refuses some versions in this way. Once, the OPEN may just be a stale one. */
+  private ceased({ version }: Protocol, open: Sighting): Outcome {
+    const evidence: string = `it met our OPEN with one of ${open.protocol.name} and a Cease`;
+    if (this.ceasedOnce.has(version)) return { spoken: false, evidence: `${evidence}, twice` };
+    this.ceasedOnce.add(version);
+    return { evidence, again: "later" };
   }
 
   private refused(
@@ -195,7 +220,6 @@ class Probe {
     }
     if (refusal.fault === "bad-length") return { spoken: false, evidence };
     if (refusal.fault !== "unsupported-version") return { spoken: inKind || undefined, evidence };
-    if (protocol.editions) this.facts = { ...this.facts, edition: undefined };
     // The hint is its highest version below our bid, or else there is none below.
     const hint: number | undefined = hintOf(refusal);
     for (const { version } of this.protocols) {

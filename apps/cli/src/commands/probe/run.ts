@@ -63,7 +63,7 @@ export async function probePeer(target: string, flags: ProbeCommandOptions): Pro
   await printResult(flags, result, probeLines);
   if (result.versions.length === 0) {
     throw new Failure(
-      `${address} showed no version; does it have us as a peer, and is no daemon connected to it?`,
+      `${address} showed no version; a peer is often idle for a minute after a Cease, and longer after an error, so try again later; if that fails too, check that it has us as a peer and that no daemon is connected to it`,
     );
   }
 }

@@ -3,7 +3,8 @@
 
 import { type Fault, type FieldRole, type Handling, MessageError } from "@polybgp/core";
 import {
-  AS_SEQUENCE,
+  AS_CONFED_SEQUENCE,
+  AS_CONFED_SET,
   AttributeCode,
   type AttributeCursor,
   isHostAddress,
@@ -13,7 +14,7 @@ import {
   TRANSITIVE,
   uint32At,
 } from "@polybgp/core/toolkit";
-import type { AsWidth } from "./editions.js";
+import type { AsWidth } from "../edition.js";
 import { asAt } from "./four-octet.js";
 
 /** What the checks depend on. */
@@ -25,6 +26,8 @@ export interface Checking {
   readonly literal: boolean;
   /** Whether to refuse values that can be decoded, but that none of our routes may have. */
   readonly forRoutes: boolean;
+  /** Whether a path may begin with confederation segments. */
+  readonly confederation: boolean;
 }
 
 export interface AttributeRule {
@@ -45,8 +48,6 @@ export interface AttributeRule {
 }
 
 const OPTIONAL_TRANSITIVE: number = OPTIONAL | TRANSITIVE;
-/** The last of the segment types, which RFC 5065 §3 added. */
-const AS_CONFED_SET: number = 4;
 
 function exactly(size: number): AttributeRule["fits"] {
   return (length: number): boolean => length === size;
@@ -64,13 +65,16 @@ function pathFlaw(
   { octets, valueStart, end }: AttributeCursor,
   width: AsWidth,
   forRoutes: boolean,
-  lastType: number,
+  confed: "anywhere" | "first" | "none",
 ): string | undefined {
+  let outside = false;
   for (let at: number = valueStart; at < end; ) {
     const type: number = octets[at];
     if (at + 2 > end) return "ends within the header of a segment";
     if (type === 0 || type > AS_CONFED_SET) return `has a segment of type ${type}`;
-    if (type > lastType) return "has a confederation segment, and we are in no confederation";
+    if (type < AS_CONFED_SEQUENCE) outside = true;
+    else if (confed === "none") return "has a confederation segment from outside our confederation";
+    else if (confed === "first" && outside) return "has a confederation segment behind another AS";
     if (octets[at + 1] === 0) return "has an empty segment";
     const segmentEnd: number = at + 2 + octets[at + 1] * width;
     if (segmentEnd > end) return "has a segment that runs past its end";
@@ -109,8 +113,16 @@ const RULES: readonly AttributeRule[] = [
     role: "as-path",
     handling: "withdraw",
     fits: atLeast(0),
-    flaw: (cursor: AttributeCursor, { width, forRoutes }: Checking): string | undefined =>
-      pathFlaw(cursor, width, forRoutes, forRoutes ? AS_SEQUENCE : AS_CONFED_SET),
+    flaw: (
+      cursor: AttributeCursor,
+      { width, forRoutes, confederation }: Checking,
+    ): string | undefined =>
+      pathFlaw(
+        cursor,
+        width,
+        forRoutes,
+        !forRoutes ? "anywhere" : confederation ? "first" : "none",
+      ),
     fault: "malformed-as-path",
   },
   {
@@ -178,7 +190,7 @@ const RULES: readonly AttributeRule[] = [
     handling: "discard",
     fits: atLeast(6),
     flaw: (cursor: AttributeCursor, { forRoutes }: Checking): string | undefined =>
-      pathFlaw(cursor, 4, forRoutes, AS_CONFED_SET),
+      pathFlaw(cursor, 4, forRoutes, "anywhere"),
   },
   {
     name: "AS4_AGGREGATOR",

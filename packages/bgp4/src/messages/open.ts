@@ -11,11 +11,11 @@ import {
   toHex,
   writeAuthentication,
 } from "@polybgp/core/toolkit";
+import type { Edition } from "../edition.js";
 import { readCapability, writeCapabilities } from "./capabilities.js";
-import type { Edition } from "./editions.js";
 import { VERSION } from "./header.js";
 import { readAll } from "./lists.js";
-import type { Capability, OpenMessage, Parameter } from "./messages.js";
+import type { Capability, OpenMessage, Parameter } from "./types.js";
 
 export type OpenBody = Omit<OpenMessage, "version" | "type" | "marker">;
 type Parameters = Pick<OpenBody, "parameters" | "extendedParameters">;
@@ -25,6 +25,8 @@ export const ParameterType = { AUTHENTICATION: 1, CAPABILITIES: 2 } as const;
 const EXTENDED_LENGTHS: number = 255;
 
 const MIN_LENGTH: number = 29;
+/** Where the fields of an OPEN lie. */
+export const OPEN_OFFSET = { as: 20, holdTime: 22, identifier: 24, rest: 28 } as const;
 
 function readValue(reader: OctetReader, edition: Edition, type: number): Parameter {
   if (type === ParameterType.AUTHENTICATION && edition.authentication === "parameter") {
@@ -74,7 +76,7 @@ function readParameters(reader: OctetReader, edition: Edition): Parameters {
 
 /** Reads what follows the header. */
 export function readOpen(reader: OctetReader, edition: Edition): OpenBody {
-  // The version comes first, since a BGP-2 OPEN is shorter than ours and must draw 2/1.
+  // The version comes first, since a BGP-2 OPEN is shorter than ours and must get 2/1.
   readVersion(reader, VERSION, MIN_LENGTH);
   return {
     as: reader.uint16("My Autonomous System", "as"),

@@ -9,11 +9,12 @@ import {
   nlriSize,
   type OctetReader,
   parsePrefix,
+  uint32At,
 } from "@polybgp/core/toolkit";
 import { readAll } from "./lists.js";
-import type { Nlri } from "./messages.js";
+import type { Nlri } from "./types.js";
 
-const PATH_ID_SIZE: number = 4;
+export const PATH_ID_SIZE: number = 4;
 
 /** How the prefixes of one list are laid out. */
 export interface NlriLayout {
@@ -39,20 +40,40 @@ function prefixEnd(octets: Uint8Array, start: number, limit: number, layout: Nlr
   throw new MessageError("bad-network", cause, { offset: start });
 }
 
-/** Checks the list between two offsets, and gives it without path identifiers. */
+/** Checks the list between two offsets, and gives a view of it. */
 export function checkedPrefixes(
   octets: Uint8Array,
   start: number,
   end: number,
   layout: NlriLayout,
 ): Uint8Array {
-  const bare: OctetWriter | undefined = layout.pathIds ? new OctetWriter() : undefined;
-  for (let at: number = start; at < end; ) {
-    const next: number = prefixEnd(octets, at, end, layout);
-    bare?.octets(octets, at + PATH_ID_SIZE, next);
-    at = next;
+  for (let at: number = start; at < end; ) at = prefixEnd(octets, at, end, layout);
+  return octets.subarray(start, end);
+}
+
+/** A checked list that has path identifiers, as plain prefixes with the identifiers beside them. */
+export function splitPathIds(list: Uint8Array): { prefixes: Uint8Array; pathIds: number[] } {
+  const prefixes: OctetWriter = new OctetWriter(list.length);
+  const pathIds: number[] = [];
+  for (let at = 0; at < list.length; ) {
+    pathIds.push(uint32At(list, at));
+    const start: number = at + PATH_ID_SIZE;
+    at = start + nlriSize(list[start]);
+    prefixes.octets(list, start, at);
   }
-  return bare?.take() ?? octets.subarray(start, end);
+  return { prefixes: prefixes.view(), pathIds };
+}
+
+/** Appends prefixes, each behind its path identifier. */
+export function joinPathIds(
+  out: OctetWriter,
+  prefixes: Uint8Array,
+  pathIds: ArrayLike<number> = [],
+): OctetWriter {
+  for (let at = 0, index = 0; at < prefixes.length; at += nlriSize(prefixes[at]), index++) {
+    out.uint32(pathIds[index] ?? 0).octets(prefixes, at, at + nlriSize(prefixes[at]));
+  }
+  return out;
 }
 
 /** The bits of a prefix's last octet that lie past its length. */

@@ -2,8 +2,8 @@
 
 import type { WireFormat } from "@polybgp/core";
 import { HEADER_LENGTH, type MessageType } from "@polybgp/core/toolkit";
-import type { Edition } from "./editions.js";
-import type { Bgp4Message } from "./messages.js";
+import type { Edition } from "../edition.js";
+import type { Bgp4Message } from "./types.js";
 
 export const VERSION = 4;
 export const MAX_LENGTH: number = 4096;

@@ -3,7 +3,7 @@
 import type { OctetWriter } from "@polybgp/core";
 import { fromHex, type OctetReader, toHex } from "@polybgp/core/toolkit";
 import { readAfi, readSafi } from "./families.js";
-import type { RouteRefreshMessage } from "./messages.js";
+import type { RouteRefreshMessage } from "./types.js";
 
 type Body = Pick<RouteRefreshMessage, "afi" | "safi" | "subtype" | "data">;
 

@@ -12,11 +12,17 @@ import {
   parseCommunity,
   parseIpv4,
 } from "@polybgp/core/toolkit";
-import type { AsWidth } from "./editions.js";
-import { readAll } from "./lists.js";
-import type { Aggregator, AttributeValues, PathSegment, Reach, Unreach } from "./messages.js";
+import type { AsWidth } from "../edition.js";
+import { readAll } from "../messages/lists.js";
+import { layoutOf } from "../messages/nlri.js";
+import type {
+  Aggregator,
+  AttributeValues,
+  PathSegment,
+  Reach,
+  Unreach,
+} from "../messages/types.js";
 import { readReach, readUnreach, writeReach, writeUnreach } from "./multiprotocol.js";
-import { layoutOf } from "./nlri.js";
 
 /** What a value's layout depends on. */
 export interface ValueFormat {

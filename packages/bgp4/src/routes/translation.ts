@@ -1,10 +1,12 @@
 // Canonical attributes as one link takes them.
 
-import { type Family, OctetWriter } from "@polybgp/core";
+import { OctetWriter } from "@polybgp/core";
 import {
+  AS_CONFED_SEQUENCE,
   AS_TRANS,
   AttributeCode,
   AttributeCursor,
+  confedEnd,
   NO_OCTETS,
   NON_TRANSITIVE,
   OPTIONAL,
@@ -13,8 +15,8 @@ import {
   uint16At,
   writeAttributeHeader,
 } from "@polybgp/core/toolkit";
-import type { AsWidth } from "./editions.js";
-import { convertPath } from "./four-octet.js";
+import { convertPath } from "../attributes/four-octet.js";
+import type { AsWidth } from "../edition.js";
 
 const { BGP1_PATH, AS_PATH, NEXT_HOP, AGGREGATOR, EXTENDED_COMMUNITIES, AS4_PATH, AS4_AGGREGATOR } =
   AttributeCode;
@@ -34,28 +36,35 @@ export class Translator {
   nextHopStart = 0;
   nextHopLength = 0;
   private readonly width: AsWidth;
+  /** The peer is outside our AS, and outside our confederation if we have one. */
   private readonly external: boolean;
+  private readonly confederation: boolean;
   private readonly cursor: AttributeCursor = new AttributeCursor();
   private readonly out: OctetWriter = new OctetWriter();
   private readonly path: OctetWriter = new OctetWriter();
   /** AS4_PATH and AS4_AGGREGATOR, waiting for their place among the ascending codes. */
   private readonly as4: OctetWriter = new OctetWriter();
 
-  constructor(width: AsWidth, external: boolean) {
+  constructor(width: AsWidth, external: boolean, confederation: boolean) {
     this.width = width;
     this.external = external;
+    this.confederation = confederation;
   }
 
-  /** The list to send. It lacks NEXT_HOP unless the family is IPv4. */
-  translate(family: Family, attributes: Uint8Array): Uint8Array {
-    if (this.survey(attributes) && family === "ipv4") return attributes;
+  /** The list to send. NEXT_HOP is left out where MP_REACH_NLRI takes its place. */
+  translate(nextHop: "kept" | "if-ipv4" | "dropped", attributes: Uint8Array): Uint8Array {
+    const unchanged: boolean = this.survey(attributes);
+    const keepsNextHop: boolean =
+      nextHop === "if-ipv4" ? this.nextHopLength === 4 : nextHop === "kept";
+    if (unchanged && keepsNextHop) return attributes;
     const { cursor, out, as4 } = this;
     out.reset();
     for (cursor.over(attributes); cursor.next(); ) {
       const { code } = cursor;
       if (code > AS4_AGGREGATOR && as4.length > 0) this.placeAs4();
-      if (code === BGP1_PATH || (code === NEXT_HOP && family !== "ipv4")) continue;
+      if (code === BGP1_PATH || (code === NEXT_HOP && !keepsNextHop)) continue;
       if (code === AS_PATH && this.width === 2) this.narrowPath(cursor);
+      else if (this.hidesMembers(cursor)) this.dropMembers(cursor);
       else if (code === AGGREGATOR && this.width === 2) this.narrowAggregator(cursor);
       else if (this.staysInside(cursor)) this.keepTransitive(cursor);
       else out.octets(attributes, cursor.start, cursor.end);
@@ -70,7 +79,8 @@ export class Translator {
     let unchanged: boolean = this.width === 4;
     this.nextHopLength = 0;
     for (cursor.over(attributes); cursor.next(); ) {
-      if (cursor.code === BGP1_PATH || this.staysInside(cursor)) unchanged = false;
+      if (cursor.code === BGP1_PATH || this.staysInside(cursor) || this.hidesMembers(cursor))
+        unchanged = false;
       if (cursor.code !== NEXT_HOP) continue;
       this.nextHopStart = cursor.valueStart;
       this.nextHopLength = cursor.length;
@@ -83,6 +93,21 @@ export class Translator {
     return cursor.code === EXTENDED_COMMUNITIES && this.external && hasNonTransitive(cursor);
   }
 
+  /** RFC 5065 §5: confederation segments go to no peer outside. */
+  private hidesMembers({ code, octets, valueStart, end }: AttributeCursor): boolean {
+    return (
+      code === AS_PATH &&
+      valueStart < end &&
+      octets[valueStart] >= AS_CONFED_SEQUENCE &&
+      !this.confederation
+    );
+  }
+
+  private dropMembers({ octets, valueStart, end }: AttributeCursor): void {
+    const start: number = confedEnd(octets, valueStart, end);
+    writeAttributeHeader(this.out, TRANSITIVE, AS_PATH, end - start).octets(octets, start, end);
+  }
+
   private keepTransitive(cursor: AttributeCursor): void {
     const kept: Uint8Array = transitiveCommunities(cursor.value());
     if (kept.length === 0) return;
@@ -92,22 +117,28 @@ export class Translator {
   private narrowPath(cursor: AttributeCursor): void {
     const { octets, valueStart, end } = cursor;
     const path: OctetWriter = this.path.reset();
-    if (convertPath(path, octets, valueStart, end, 4)) this.holdAs4(AS4_PATH, cursor);
+    // RFC 6793 §4.2.2 keeps confederation segments out of AS4_PATH.
+    const start: number = confedEnd(octets, valueStart, end);
+    if (this.confederation) convertPath(path, octets, valueStart, start, 4);
+    if (convertPath(path, octets, start, end, 4)) this.holdAs4(AS4_PATH, octets, start, end);
     writeAttributeHeader(this.out, TRANSITIVE, AS_PATH, path.length).octets(path.view());
   }
 
   private narrowAggregator(cursor: AttributeCursor): void {
     const { octets, flags, valueStart, end } = cursor;
     const wide: boolean = uint16At(octets, valueStart) !== 0;
-    if (wide) this.holdAs4(AS4_AGGREGATOR, cursor);
+    if (wide) this.holdAs4(AS4_AGGREGATOR, octets, valueStart, end);
     writeAttributeHeader(this.out, flags, AGGREGATOR, 6)
       .uint16(wide ? AS_TRANS : uint16At(octets, valueStart + 2))
       .octets(octets, valueStart + 4, end);
   }
 
-  private holdAs4(code: number, { octets, valueStart, end, length }: AttributeCursor): void {
-    writeAttributeHeader(this.as4, OPTIONAL | TRANSITIVE, code, length);
-    this.as4.octets(octets, valueStart, end);
+  private holdAs4(code: number, octets: Uint8Array, start: number, end: number): void {
+    writeAttributeHeader(this.as4, OPTIONAL | TRANSITIVE, code, end - start).octets(
+      octets,
+      start,
+      end,
+    );
   }
 
   private placeAs4(): void {

@@ -1,20 +1,33 @@
 // UPDATE as routes: the checks of §6.3 as RFC 7606 revises them, with no object for a route.
 
-import { type Family, MessageError, type RouteChange } from "@polybgp/core";
 import {
+  type Family,
+  type FlowChange,
+  type FlowFamily,
+  MessageError,
+  type RouteChange,
+} from "@polybgp/core";
+import {
+  AS_CONFED_SEQUENCE,
   AttributeCode,
   AttributeCursor,
   HEADER_LENGTH,
-  isHostAddress,
   isKnownAttribute,
   NO_OCTETS,
   narrowAs,
   type Received,
   TRANSITIVE,
   uint16At,
-  uint32At,
 } from "@polybgp/core/toolkit";
-import { AttributeIndex } from "./attribute-index.js";
+import { asAt } from "../attributes/four-octet.js";
+import {
+  familyAt,
+  flowFamilyAt,
+  isHostNextHop,
+  type MultiprotocolRoutes,
+  multiprotocolFlows,
+  multiprotocolRoutes,
+} from "../attributes/multiprotocol.js";
 import {
   type AttributeRule,
   attributeError,
@@ -28,19 +41,24 @@ import {
   overrun,
   repeated,
   ruleOf,
-} from "./attribute-rules.js";
-import { asAt } from "./four-octet.js";
-import { EMPTY_UPDATE_LENGTH } from "./header.js";
-import { familyAt, type MultiprotocolRoutes, multiprotocolRoutes } from "./multiprotocol.js";
-import { checkedPrefixes, layoutOf, type NlriLayout } from "./nlri.js";
+} from "../attributes/rules.js";
+import { EMPTY_UPDATE_LENGTH } from "../messages/header.js";
+import { checkedPrefixes, layoutOf, type NlriLayout, splitPathIds } from "../messages/nlri.js";
+import { AttributeIndex } from "./attribute-index.js";
 
 const { AS_PATH, NEXT_HOP, LOCAL_PREF, MP_REACH_NLRI } = AttributeCode;
 const WITHDRAWN_START: number = HEADER_LENGTH + 2;
+const NO_NEXT_HOP: Uint8Array = new Uint8Array(4);
+
+type Flows = Omit<FlowChange, "attributes">;
 
 /** What a reader knows of the peering. Without one, it makes only the checks that need none. */
 export interface Peering {
   readonly families: readonly Family[];
+  readonly flowFamilies?: readonly FlowFamily[];
   readonly addPath?: readonly Family[];
+  readonly extendedNextHop?: boolean;
+  /** The peer is in another AS, or in another member AS. */
   readonly external?: boolean;
   /** Set to insist on the peer's AS first in an external path, and on LOCAL_PREF in an internal. */
   readonly strictAs?: number;
@@ -62,6 +80,8 @@ export class UpdateReader {
   private nlriStart = 0;
   private reach: MultiprotocolRoutes | undefined;
   private unreach: MultiprotocolRoutes | undefined;
+  private flowReach: Flows | undefined;
+  private flowUnreach: Flows | undefined;
   private errors: MessageError[] | undefined;
   /** The first fault that calls for treat-as-withdraw. */
   private spoiled: MessageError | undefined;
@@ -80,7 +100,7 @@ export class UpdateReader {
     this.start(message);
     const hasNlri: boolean = this.nlriStart < message.length;
     this.readAttributes(message, hasNlri);
-    if (hasNlri || this.reach) {
+    if (hasNlri || this.reach || this.flowReach) {
       this.checkMandatory(hasNlri);
     } else if (this.spoiled && !this.index.saw(MP_REACH_NLRI)) {
       // RFC 7606 §5.2: attributes without routes suggest that the routes were missed.
@@ -89,16 +109,19 @@ export class UpdateReader {
     }
     const changes: RouteChange[] = this.changes(message);
     const endOfRib: Family | undefined = changes.length === 0 ? this.endOfRib(message) : undefined;
-    const { errors } = this;
+    const flows: Partial<ReceivedUpdate> | undefined =
+      (this.flowReach || this.flowUnreach) && this.flows(message);
+    const update: ReceivedUpdate = { type: "update", changes, errors: this.errors, endOfRib };
     // A view of the message would keep the whole read alive while the peer is quiet.
     this.forget(NO_OCTETS);
-    return { type: "update", changes, errors, endOfRib };
+    return flows ? { ...update, ...flows } : update;
   }
 
   private forget(message: Uint8Array): void {
     this.index.reset(message);
     this.cursor.over(message);
     this.reach = this.unreach = this.errors = this.spoiled = undefined;
+    this.flowReach = this.flowUnreach = undefined;
   }
 
   private start(message: Uint8Array): void {
@@ -156,7 +179,11 @@ export class UpdateReader {
     const { checking } = this;
     const { code } = cursor;
     const rule: AttributeRule | undefined = ruleOf(code, checking.extensions);
-    const foreign: boolean = this.peering.external === true && rule?.internalOnly === true;
+    // RFC 5065 §5.2: LOCAL_PREF passes between the members of a confederation.
+    const foreign: boolean =
+      this.peering.external === true &&
+      rule?.internalOnly === true &&
+      !(checking.confederation && code === LOCAL_PREF);
     // RFC 7606 §7.5 drops it unread; RFC 4760 §3 ignores a NEXT_HOP that no route uses.
     if (foreign && !checking.literal) return false;
     if (code === NEXT_HOP && !hasNlri && checking.extensions) return false;
@@ -180,18 +207,29 @@ export class UpdateReader {
 
   private readMultiprotocol(cursor: AttributeCursor): void {
     const family: Family | undefined = familyAt(cursor);
+    const flowFamily: FlowFamily | undefined = family ? undefined : flowFamilyAt(cursor);
+    if (flowFamily && this.peering.flowFamilies?.includes(flowFamily)) {
+      const flows: Flows = { family: flowFamily, rules: multiprotocolFlows(cursor, flowFamily) };
+      if (cursor.code === MP_REACH_NLRI) this.flowReach = flows;
+      else this.flowUnreach = flows;
+      return;
+    }
     if (!family || !this.peering.families.includes(family)) {
       const flaw: string = "is of a family that was not agreed";
       this.report(malformed(cursor, "bad-optional-attribute", flaw, "discard"));
       return;
     }
-    const routes: MultiprotocolRoutes = multiprotocolRoutes(cursor, this.layouts[family], true);
+    const routes: MultiprotocolRoutes = multiprotocolRoutes(
+      cursor,
+      this.layouts[family],
+      this.peering.extendedNextHop === true,
+    );
     if (!routes.nextHop) {
       this.unreach = routes;
       return;
     }
     this.reach = routes;
-    if (family === "ipv4" && !isHostAddress(uint32At(routes.nextHop, 0))) {
+    if (!isHostNextHop(routes.nextHop)) {
       const flaw: string = "has a next hop that is no host address";
       this.report(
         malformed(cursor, "bad-optional-attribute", flaw, costOf("withdraw", this.checking)),
@@ -205,9 +243,18 @@ export class UpdateReader {
     for (const code of mandatoryCodes(hasNlri)) {
       if (!index.saw(code)) this.report(missing(code, attributesStart, checking));
     }
+    if (external && checking.confederation && !this.spoiled) this.checkMemberPath();
     if (strictAs === undefined || this.spoiled) return;
     if (external) this.checkFirstAs(checking.width === 4 ? strictAs : narrowAs(strictAs));
     else if (!index.saw(LOCAL_PREF)) this.report(missing(LOCAL_PREF, attributesStart, checking));
+  }
+
+  /** RFC 5065 §5. */
+  private checkMemberPath(): void {
+    const path: AttributeCursor = this.index.at(AS_PATH);
+    if (path.length > 0 && path.octets[path.valueStart] === AS_CONFED_SEQUENCE) return;
+    const flaw = "from another member AS does not begin with AS_CONFED_SEQUENCE";
+    this.report(malformed(path, "malformed-as-path", flaw, costOf("withdraw", this.checking)));
   }
 
   private checkFirstAs(expected: number): void {
@@ -224,18 +271,38 @@ export class UpdateReader {
     const withdrawn: Uint8Array = this.ipv4(message, WITHDRAWN_START, this.attributesStart - 2);
     const nlri: Uint8Array = this.ipv4(message, this.nlriStart, message.length);
     const attributes: Uint8Array | undefined = nlri.length > 0 ? this.attributes() : undefined;
-    if (withdrawn.length === 0 && nlri.length > 0 && !reach && !unreach) {
+    if (
+      withdrawn.length === 0 &&
+      nlri.length > 0 &&
+      !reach &&
+      !unreach &&
+      !this.layouts.ipv4.pathIds
+    ) {
       return [{ family: "ipv4", prefixes: nlri, attributes }];
     }
     const changes: RouteChange[] = [];
     const add = (family: Family, prefixes: Uint8Array, attributes?: Uint8Array): void => {
-      if (prefixes.length > 0) changes.push({ family, prefixes, attributes });
+      if (prefixes.length === 0) return;
+      if (this.layouts[family].pathIds)
+        changes.push({ family, ...splitPathIds(prefixes), attributes });
+      else changes.push({ family, prefixes, attributes });
     };
     add("ipv4", withdrawn);
     if (unreach) add(unreach.family, unreach.prefixes);
     add("ipv4", nlri, attributes);
     if (reach) add(reach.family, reach.prefixes, this.attributes(reach.nextHop));
     return changes;
+  }
+
+  private flows(message: Uint8Array): Partial<ReceivedUpdate> {
+    const { flowReach, flowUnreach } = this;
+    if (flowUnreach?.rules.length === 0 && this.hasOneAttribute(message))
+      return { flowEndOfRib: flowUnreach.family };
+    const flows: FlowChange[] = [];
+    if (flowUnreach?.rules.length) flows.push({ ...flowUnreach, attributes: undefined });
+    if (flowReach?.rules.length)
+      flows.push({ ...flowReach, attributes: this.attributes(NO_NEXT_HOP) });
+    return flows.length > 0 ? { flows } : {};
   }
 
   private ipv4(message: Uint8Array, start: number, end: number): Uint8Array {
@@ -262,8 +329,10 @@ export class UpdateReader {
   private endOfRib(message: Uint8Array): Family | undefined {
     if (!this.checking.extensions) return undefined;
     if (message.length === EMPTY_UPDATE_LENGTH) return this.carriesIpv4 ? "ipv4" : undefined;
-    const alone: boolean =
-      this.cursor.start === EMPTY_UPDATE_LENGTH && this.cursor.end === message.length;
-    return alone ? this.unreach?.family : undefined;
+    return this.hasOneAttribute(message) ? this.unreach?.family : undefined;
+  }
+
+  private hasOneAttribute(message: Uint8Array): boolean {
+    return this.cursor.start === EMPTY_UPDATE_LENGTH && this.cursor.end === message.length;
   }
 }

@@ -1,4 +1,4 @@
-// UPDATE as a message (§4.3). `update-reader.ts` reads the same octets as routes.
+// UPDATE as a message (§4.3). `routes/update-reader.ts` reads the same octets as routes.
 
 import { type Family, type MessageError, OctetWriter, ValueError } from "@polybgp/core";
 import {
@@ -14,6 +14,7 @@ import {
   TRANSITIVE,
   toHex,
 } from "@polybgp/core/toolkit";
+import { familyAt, multiprotocolRoutes } from "../attributes/multiprotocol.js";
 import {
   type AttributeRule,
   attributeError,
@@ -25,14 +26,19 @@ import {
   overrun,
   repeated,
   ruleOf,
-} from "./attribute-rules.js";
-import { codecOf, type ValueCodec, type ValueFormat } from "./attribute-values.js";
+} from "../attributes/rules.js";
+import { codecOf, type ValueCodec, type ValueFormat } from "../attributes/values.js";
 import { readAll } from "./lists.js";
-import type { Nlri, PathAttribute, UpdateMessage } from "./messages.js";
-import { familyAt, multiprotocolRoutes } from "./multiprotocol.js";
 import { layoutOf, type NlriLayout, readPrefixes, writePrefixes } from "./nlri.js";
+import type {
+  DecodedAttribute,
+  DecodedUpdate,
+  Nlri,
+  PathAttribute,
+  UpdateMessage,
+} from "./types.js";
 
-type UpdateBody = Pick<UpdateMessage, "withdrawn" | "attributes" | "nlri">;
+type Lists = "withdrawn" | "attributes" | "nlri";
 export type UpdateFormat = Checking & ValueFormat;
 
 function flagWords(flags: number): string {
@@ -58,35 +64,39 @@ function readValue(
   cursor: AttributeCursor,
   rule: AttributeRule | undefined,
   format: UpdateFormat,
-): PathAttribute {
+): DecodedAttribute {
   const { flags, code, length } = cursor;
   const error: MessageError | undefined = attributeError(cursor, rule, format);
   if (error) throw error;
   const family: Family | undefined = isMultiprotocol(code) ? familyAt(cursor) : "ipv4";
   const codec: ValueCodec<unknown> | undefined = rule && codecOf(code);
   if (!codec || !family) {
-    return { flags, code, data: toHex(reader.octets("Attribute Value", length)) };
+    return {
+      flags,
+      code,
+      data: toHex(reader.octets("Attribute Value", length)),
+    } as DecodedAttribute;
   }
-  if (isMultiprotocol(code)) multiprotocolRoutes(cursor, layoutOf(family, format.addPath), false);
+  if (isMultiprotocol(code)) multiprotocolRoutes(cursor, layoutOf(family, format.addPath), true);
   const value: unknown = reader.within(
     "Attribute Value",
     length,
     "bad-attribute-length",
     (): unknown => codec.read(reader, format, family),
   );
-  return { flags, code, value } as PathAttribute;
+  return { flags, code, value } as DecodedAttribute;
 }
 
 function readAttribute(
   reader: OctetReader,
   format: UpdateFormat,
   seen: Set<number>,
-): PathAttribute {
+): DecodedAttribute {
   const cursor: AttributeCursor = peek(reader, format);
   const { flags, code } = cursor;
   const rule: AttributeRule | undefined = ruleOf(code, format.extensions);
   const name: string = attributeName(code);
-  const attribute: PathAttribute = reader.group(name, rule?.role, (): PathAttribute => {
+  const attribute: DecodedAttribute = reader.group(name, rule?.role, (): DecodedAttribute => {
     reader.uint8("Attribute Flags");
     reader.describe(flagWords(flags));
     reader.uint8("Attribute Type Code");
@@ -107,7 +117,7 @@ function readPart<T>(reader: OctetReader, name: string, length: number, read: ()
 }
 
 /** Reads what follows the header. */
-export function readUpdate(reader: OctetReader, format: UpdateFormat): UpdateBody {
+export function readUpdate(reader: OctetReader, format: UpdateFormat): Pick<DecodedUpdate, Lists> {
   const layout: NlriLayout = layoutOf("ipv4", format.addPath);
   const seen: Set<number> = new Set();
   reader.shortFault = "malformed-attribute-list";
@@ -119,12 +129,12 @@ export function readUpdate(reader: OctetReader, format: UpdateFormat): UpdateBod
   );
   const attributesLength: number = reader.uint16("Total Path Attribute Length");
   const { offset } = reader;
-  const attributes: PathAttribute[] = readPart(
+  const attributes: DecodedAttribute[] = readPart(
     reader,
     "Path Attributes",
     attributesLength,
-    (): PathAttribute[] =>
-      readAll(reader, (): PathAttribute => readAttribute(reader, format, seen)),
+    (): DecodedAttribute[] =>
+      readAll(reader, (): DecodedAttribute => readAttribute(reader, format, seen)),
   );
   const nlri: Nlri[] = readPart(
     reader,
@@ -157,7 +167,11 @@ function writeAttribute(out: OctetWriter, attribute: PathAttribute, format: Upda
 }
 
 /** Appends what follows the header. A part too long for its length field overfills the message. */
-export function writeUpdate(out: OctetWriter, update: UpdateBody, format: UpdateFormat): void {
+export function writeUpdate(
+  out: OctetWriter,
+  update: Pick<UpdateMessage, Lists>,
+  format: UpdateFormat,
+): void {
   const { withdrawn = [], attributes = [], nlri = [] } = update;
   const layout: NlriLayout = layoutOf("ipv4", format.addPath);
   let start: number = out.uint16(0).length;

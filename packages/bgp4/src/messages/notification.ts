@@ -1,16 +1,20 @@
-// Error codes (RFC 4271 §4.5), and the Data of a Cease (RFC 4486 and 9003).
+// Error codes (RFC 4271 §4.5), and the Data of a Cease (RFC 4486, 8538 and 9003).
 
-import type { ErrorCode, Notification } from "@polybgp/core";
+import { type ErrorCode, OctetWriter } from "@polybgp/core";
 import {
+  beginMessage,
   type Complaint,
   concat,
+  endMessage,
   errorRow,
   FAULTS,
   faultsOf,
   HEADER_LENGTH,
+  type NotificationFields,
   notificationFor,
 } from "@polybgp/core/toolkit";
-import type { Edition } from "./editions.js";
+import type { Edition } from "../edition.js";
+import { TypeCode } from "./header.js";
 
 function table(...rows: ErrorCode[]): readonly ErrorCode[] {
   return rows.sort(
@@ -90,6 +94,8 @@ export const ERRORS_4271: readonly ErrorCode[] = table(
 );
 
 const MAX_COMMUNICATION: number = 255;
+const CEASE: number = 6;
+const HARD_RESET: number = 9;
 
 function writeCommunication(text: string): Uint8Array {
   const room: Uint8Array = new Uint8Array(MAX_COMMUNICATION);
@@ -104,7 +110,7 @@ export function communicationOf(
   subcode: number,
   data: Uint8Array,
 ): string | undefined {
-  if (code !== 6 || (subcode !== 2 && subcode !== 4)) return undefined;
+  if (code !== CEASE || (subcode !== 2 && subcode !== 4)) return undefined;
   if (data.length < 2 || data[0] !== data.length - 1) return undefined;
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(data.subarray(1));
@@ -113,8 +119,7 @@ export function communicationOf(
   }
 }
 
-/** The NOTIFICATION for a complaint, or nothing if the edition has no code for it. */
-export function notificationOf(
+function plainNotification(
   { errors, extensions }: Edition,
   { fault, data, text }: Complaint,
   maxLength?: number,
@@ -129,13 +134,42 @@ export function notificationOf(
   return notificationFor(errors, fault, data, maxLength);
 }
 
-/** What a received NOTIFICATION says. One that is cut short cannot be answered either (§6.4). */
-export function receiveNotification(
+/** The NOTIFICATION for a complaint, or nothing if the edition has no code for it. */
+export function notificationOf(
   edition: Edition,
-  message: Uint8Array,
-): Pick<Notification, "code" | "subcode" | "data" | "text"> {
-  const [code = 0, subcode = 0] = message.subarray(HEADER_LENGTH);
-  const data: Uint8Array = message.subarray(HEADER_LENGTH + 2);
+  complaint: Complaint,
+  maxLength?: number,
+): Uint8Array | undefined {
+  if (!complaint.hard) return plainNotification(edition, complaint, maxLength);
+  const inner: Uint8Array | undefined = plainNotification(
+    edition,
+    complaint,
+    maxLength && maxLength - 2,
+  );
+  if (!inner) return undefined;
+  const out: OctetWriter = new OctetWriter();
+  beginMessage(out, TypeCode.NOTIFICATION);
+  endMessage(out.uint8(CEASE).uint8(HARD_RESET).octets(inner, HEADER_LENGTH), 0);
+  return out.take();
+}
+
+function fieldsOf({ extensions }: Edition, body: Uint8Array): NotificationFields {
+  const [code = 0, subcode = 0] = body;
+  const data: Uint8Array = body.subarray(2);
   const text: string | undefined = communicationOf(code, subcode, data);
-  return { code, subcode, data, ...(edition.extensions && text !== undefined && { text }) };
+  return { code, subcode, data, ...(extensions && text !== undefined && { text }) };
+}
+
+/** What a received NOTIFICATION says. One that is cut short cannot be answered either (§6.4). */
+export function receiveNotification(edition: Edition, message: Uint8Array): NotificationFields {
+  return fieldsOf(edition, message.subarray(HEADER_LENGTH));
+}
+
+/** The NOTIFICATION within a Hard Reset (RFC 8538 §3.1). */
+export function unwrapHardReset(
+  edition: Edition,
+  { code, subcode, data }: NotificationFields,
+): NotificationFields | undefined {
+  const wraps: boolean = code === CEASE && subcode === HARD_RESET && data.length >= 2;
+  return wraps && edition.extensions ? fieldsOf(edition, data) : undefined;
 }

@@ -18,6 +18,7 @@ import {
   setLargeHoldTimer,
   step,
 } from "@polybgp/core/toolkit";
+import { TYPE_OFFSET } from "../messages/header.js";
 import {
   both,
   damped,
@@ -28,7 +29,6 @@ import {
   held,
   notifyWithoutOpen,
 } from "./events.js";
-import { TYPE_OFFSET } from "./header.js";
 
 const IDLE_HOLD: number = 5;
 const MAX_DOUBLINGS: number = 6;

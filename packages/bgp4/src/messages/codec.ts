@@ -12,12 +12,13 @@ import {
   writeMessage,
   writeNotification,
 } from "@polybgp/core/toolkit";
-import { asWidth, type Edition } from "./editions.js";
+import type { Checking } from "../attributes/rules.js";
+import { asWidth, type Edition } from "../edition.js";
 import { maxLength, messageTypes, VERSION } from "./header.js";
-import type { Bgp4Message } from "./messages.js";
 import { communicationOf } from "./notification.js";
 import { readOpen, writeOpen } from "./open.js";
 import { readRouteRefresh, writeRouteRefresh } from "./route-refresh.js";
+import type { Bgp4Message, DecodedMessage, OutgoingMessage } from "./types.js";
 import { readUpdate, type UpdateFormat, writeUpdate } from "./update.js";
 
 /** How an edition lays out and checks UPDATEs when nothing is known of the peering. */
@@ -28,7 +29,20 @@ export function updateFormat(edition: Edition, format: WireFormat): UpdateFormat
     extensions,
     literal: !extensions,
     forRoutes: false,
+    confederation: true,
     addPath: extensions ? format.addPath : undefined,
+  };
+}
+
+/** How an edition checks the UPDATEs that it takes routes from. */
+export function routeChecking(edition: Edition, format: WireFormat): Checking {
+  const { width, extensions, literal } = updateFormat(edition, format);
+  return {
+    width,
+    extensions,
+    literal,
+    forRoutes: true,
+    confederation: format.confederation === true,
   };
 }
 
@@ -53,7 +67,7 @@ export function readMessage(
   reader: OctetReader,
   edition: Edition,
   format: WireFormat,
-): Bgp4Message {
+): DecodedMessage {
   const { type, ...marker } = readHeaderOf(reader, edition, format);
   const version: 4 = VERSION;
   switch (type) {
@@ -71,7 +85,7 @@ export function readMessage(
 }
 
 export function encode(
-  message: Bgp4Message,
+  message: OutgoingMessage,
   edition: Edition,
   format: WireFormat = {},
 ): Uint8Array {

@@ -4,14 +4,18 @@ import { type OctetWriter, ValueError } from "@polybgp/core";
 import { checkRange, fromHex, listed, type OctetReader, toHex } from "@polybgp/core/toolkit";
 import { familyName, readAfi, readSafi } from "./families.js";
 import { readAll } from "./lists.js";
-import type { AddPathFamily, Capability } from "./messages.js";
+import type { AddPathFamily, Capability } from "./types.js";
 
 export const CapabilityCode = {
   MULTIPROTOCOL: 1,
   ROUTE_REFRESH: 2,
+  EXTENDED_NEXT_HOP: 5,
   EXTENDED_MESSAGE: 6,
+  ROLE: 9,
+  GRACEFUL_RESTART: 64,
   FOUR_OCTET_AS: 65,
   ADD_PATH: 69,
+  LONG_LIVED_RESTART: 71,
 } as const;
 
 const { MULTIPROTOCOL, ROUTE_REFRESH, EXTENDED_MESSAGE, FOUR_OCTET_AS, ADD_PATH } = CapabilityCode;
@@ -98,4 +102,16 @@ export function writeCapabilities(out: OctetWriter, capabilities: readonly Capab
     checkRange(`the length of capability ${capability.code}`, out.length - start, 0xff);
     out.setUint8(start - 1, out.length - start);
   }
+}
+
+/** A capability whose value the message form keeps in hex. */
+export function opaqueCapability(code: number, value: Uint8Array): Capability {
+  return { code, data: toHex(value) };
+}
+
+/** The values of those capabilities with this code that are in hex, in order. */
+export function opaqueValues(capabilities: readonly Capability[], code: number): Uint8Array[] {
+  return capabilities.flatMap((one: Capability): Uint8Array[] =>
+    one.code === code && "data" in one ? [fromHex(one.data)] : [],
+  );
 }

@@ -13,10 +13,10 @@ import {
   uint16At,
   writeAttributeHeader,
 } from "@polybgp/core/toolkit";
-import { isAs4 } from "./attribute-rules.js";
-import type { AsWidth } from "./editions.js";
-import { convertPath, mergePaths } from "./four-octet.js";
-import { mayRepeat, withoutRepeats } from "./large-communities.js";
+import { convertPath, mergePaths } from "../attributes/four-octet.js";
+import { mayRepeat, withoutRepeats } from "../attributes/large-communities.js";
+import { isAs4 } from "../attributes/rules.js";
+import type { AsWidth } from "../edition.js";
 
 const { AS_PATH, NEXT_HOP, AGGREGATOR, AS4_PATH, AS4_AGGREGATOR, LARGE_COMMUNITY } = AttributeCode;
 

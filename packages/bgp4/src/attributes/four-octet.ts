@@ -3,6 +3,7 @@
 import type { AsPath, OctetWriter } from "@polybgp/core";
 import {
   AS_SEQUENCE,
+  confedEnd,
   mergeAs4Path,
   narrowAs,
   readAsPath,
@@ -10,7 +11,7 @@ import {
   uint32At,
   writeAsPath,
 } from "@polybgp/core/toolkit";
-import type { AsWidth } from "./editions.js";
+import type { AsWidth } from "../edition.js";
 
 export function asAt(octets: Uint8Array, offset: number, width: AsWidth): number {
   return width === 4 ? uint32At(octets, offset) : uint16At(octets, offset);
@@ -51,5 +52,6 @@ function readAs4Path(value: Uint8Array): AsPath {
 
 /** Appends the path that the values of AS_PATH and AS4_PATH give together (§4.2.3). */
 export function mergePaths(out: OctetWriter, asPath: Uint8Array, as4Path: Uint8Array): void {
+  convertPath(out, asPath, 0, confedEnd(asPath, 0, asPath.length, 2), 2);
   writeAsPath(out, mergeAs4Path(readAsPath(asPath, 2), readAs4Path(as4Path)));
 }

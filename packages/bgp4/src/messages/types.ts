@@ -1,7 +1,12 @@
 // BGP-4's messages as plain data. Opaque octets are hex.
 
 import type { Family, Origin } from "@polybgp/core";
-import type { AuthenticationInformation, NotificationBody } from "@polybgp/core/toolkit";
+import type {
+  AttributeCodeExcept,
+  AuthenticationInformation,
+  NotificationBody,
+  OutgoingNotification,
+} from "@polybgp/core/toolkit";
 
 interface Common<T extends string> {
   readonly version: 4;
@@ -51,7 +56,7 @@ export interface OpenMessage extends Common<"open"> {
   readonly extendedParameters?: boolean;
 }
 
-/** A prefix such as `10.0.0.0/8`, or one with more to say about its octets. */
+/** A prefix such as `10.0.0.0/8`, or one with more to tell about its octets. */
 export type Nlri =
   | string
   | {
@@ -126,14 +131,16 @@ export interface AttributeValues {
   32: readonly string[];
 }
 
+type ReadableAttribute = {
+  [C in keyof AttributeValues]: { readonly code: C; readonly value: AttributeValues[C] };
+}[keyof AttributeValues];
+
 /**
  * A path attribute: a readable `value`, or `data` for a code or family that we do not know.
  * `flags` defaults to those of its type, or to optional transitive, with Extended Length as needed.
  */
 export type PathAttribute = { readonly flags?: number } & (
-  | {
-      [C in keyof AttributeValues]: { readonly code: C; readonly value: AttributeValues[C] };
-    }[keyof AttributeValues]
+  | ReadableAttribute
   | { readonly code: number; readonly data: string }
 );
 
@@ -166,3 +173,28 @@ export type Bgp4Message =
   | NotificationMessage
   | KeepaliveMessage
   | RouteRefreshMessage;
+
+/** A message to encode. A NOTIFICATION needs no `data`. */
+export type OutgoingMessage = Bgp4Message | (Common<"notification"> & OutgoingNotification);
+
+/**
+ * An attribute as `decode` gives it, so that a test of `code` tells the type of `value`. Codes 14 and
+ * 15 have `data` for a family other than unicast.
+ */
+export type DecodedAttribute = { readonly flags?: number } & (
+  | ReadableAttribute
+  | {
+      readonly code: AttributeCodeExcept<Exclude<keyof AttributeValues, 14 | 15>>;
+      readonly data: string;
+    }
+);
+
+/** An UPDATE as `decode` gives it. */
+export interface DecodedUpdate extends UpdateMessage {
+  readonly withdrawn: readonly Nlri[];
+  readonly attributes: readonly DecodedAttribute[];
+  readonly nlri: readonly Nlri[];
+}
+
+/** A message as `decode` gives it. */
+export type DecodedMessage = Exclude<Bgp4Message, UpdateMessage> | DecodedUpdate;

@@ -1,6 +1,6 @@
 // BGP-4's messages on one transport connection.
 
-import type { ConnectionOptions, Endpoints, Family, Link } from "@polybgp/core";
+import type { Agreement, ConnectionOptions, Endpoints, Link } from "@polybgp/core";
 import {
   type Complaint,
   type Dialect,
@@ -9,29 +9,42 @@ import {
   Markers,
   type MessageType,
   measureMessage,
+  type NotificationFields,
   OctetReader,
   type Received,
 } from "@polybgp/core/toolkit";
-import { ourOpen, settle } from "./agreement.js";
-import { encode, updateFormat } from "./codec.js";
-import type { Edition } from "./editions.js";
-import { familyWith, numbersOf } from "./families.js";
-import { MAX_LENGTH, maxLength, messageTypes, TYPE_OFFSET, TypeCode, VERSION } from "./header.js";
-import { notificationOf, receiveNotification } from "./notification.js";
-import { readOpen } from "./open.js";
-import { readRouteRefresh } from "./route-refresh.js";
-import { UpdateReader } from "./update-reader.js";
+import type { Checking } from "../attributes/rules.js";
+import type { Edition } from "../edition.js";
+import { encode, routeChecking } from "../messages/codec.js";
+import { type AnyFamily, anyFamilyWith, numbersOf } from "../messages/families.js";
+import {
+  MAX_LENGTH,
+  maxLength,
+  messageTypes,
+  TYPE_OFFSET,
+  TypeCode,
+  VERSION,
+} from "../messages/header.js";
+import { notificationOf, receiveNotification, unwrapHardReset } from "../messages/notification.js";
+import { type OpenBody, readOpen } from "../messages/open.js";
+import { readRouteRefresh } from "../messages/route-refresh.js";
+import { UpdateReader } from "../routes/update-reader.js";
+import { settle } from "./agreement.js";
+import { ourOpen } from "./offer.js";
 
 function bodyOf(message: Uint8Array): OctetReader {
   return new OctetReader(message).skip(HEADER_LENGTH);
 }
 
 function updateReader(edition: Edition, link: Link, strict: boolean): UpdateReader {
-  const { width, extensions, literal } = updateFormat(edition, link);
+  const checking: Checking = routeChecking(edition, link);
   return new UpdateReader(
-    { width, extensions, literal: literal || strict, forRoutes: true },
+    { ...checking, literal: checking.literal || strict },
     {
       families: link.families ?? [],
+      flowFamilies: link.flowFamilies,
+      addPath: link.addPath,
+      extendedNextHop: link.extendedNextHop,
       external: link.localAs !== link.remoteAs,
       strictAs: strict ? link.remoteAs : undefined,
     },
@@ -44,12 +57,14 @@ export class Bgp4Dialect implements Dialect {
   private readonly edition: Edition;
   private readonly options: ConnectionOptions;
   private readonly endpoints: Endpoints;
+  /** Made once, since the bits of a restart may change while the connection opens. */
+  private readonly offer: OpenBody;
   private readonly types: readonly MessageType[];
   private readonly markers: Markers = new Markers();
 
   // Settled by the OPENs.
   private updates: UpdateReader | undefined;
-  private families: readonly Family[] = [];
+  private agreement: Agreement | undefined;
   private maxReceived: number = MAX_LENGTH;
   private maxSent: number = MAX_LENGTH;
 
@@ -57,6 +72,7 @@ export class Bgp4Dialect implements Dialect {
     this.edition = edition;
     this.options = options;
     this.endpoints = endpoints;
+    this.offer = ourOpen(edition, options);
     this.types = messageTypes(edition);
   }
 
@@ -76,15 +92,14 @@ export class Bgp4Dialect implements Dialect {
       case TypeCode.NOTIFICATION:
         return { type: "notification", notification: receiveNotification(this.edition, message) };
       case TypeCode.ROUTE_REFRESH:
-        return { type: "route-refresh", family: this.familyToRefresh(message) };
+        return this.acceptRefresh(message);
       default:
         return { type: "keepalive" };
     }
   }
 
   open(): Uint8Array {
-    const { edition, options } = this;
-    return encode({ version: VERSION, type: "open", ...ourOpen(edition, options) }, edition);
+    return encode({ version: VERSION, type: "open", ...this.offer }, this.edition);
   }
 
   keepalive(): Uint8Array {
@@ -95,8 +110,12 @@ export class Bgp4Dialect implements Dialect {
     return notificationOf(this.edition, complaint, this.maxSent);
   }
 
-  routeRefresh(family: Family): Uint8Array {
+  routeRefresh(family: AnyFamily): Uint8Array {
     return encode({ version: VERSION, type: "route-refresh", ...numbersOf(family) }, this.edition);
+  }
+
+  unwrap(notification: NotificationFields): NotificationFields | undefined {
+    return unwrapHardReset(this.edition, notification);
   }
 
   seal(messages: Uint8Array): Uint8Array {
@@ -104,24 +123,25 @@ export class Bgp4Dialect implements Dialect {
   }
 
   private acceptOpen(message: Uint8Array): Received {
-    const { edition, options, endpoints } = this;
-    const { agreement, link, receivesExtended } = settle(
-      edition,
-      options,
-      endpoints,
-      readOpen(bodyOf(message), edition),
-    );
+    const { edition, options, endpoints, offer } = this;
+    const open: OpenBody = readOpen(bodyOf(message), edition);
+    const { agreement, sending, receiving } = settle(edition, options, endpoints, offer, open);
     if (options.authentication) this.markers.agree(options.authentication);
-    this.updates = updateReader(edition, link, options.strict ?? false);
-    this.families = agreement.families;
-    this.maxReceived = maxLength(edition, { extendedMessages: receivesExtended });
-    this.maxSent = maxLength(edition, link);
+    this.updates = updateReader(edition, receiving, options.strict ?? false);
+    this.agreement = agreement;
+    this.maxReceived = maxLength(edition, receiving);
+    this.maxSent = maxLength(edition, sending);
     return { type: "open", agreement };
   }
 
   /** RFC 2918 §4: a request for a family that was not agreed is ignored. */
-  private familyToRefresh(message: Uint8Array): Family | undefined {
+  private acceptRefresh(message: Uint8Array): Received {
     const { afi, safi } = readRouteRefresh(bodyOf(message));
-    return this.families.find((family: Family): boolean => family === familyWith(afi, safi));
+    const isAskedFor = (family: AnyFamily): boolean => family === anyFamilyWith(afi, safi);
+    return {
+      type: "route-refresh",
+      family: this.agreement?.families.find(isAskedFor),
+      flowFamily: this.agreement?.flowFamilies?.find(isAskedFor),
+    };
   }
 }
