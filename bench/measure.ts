@@ -1,21 +1,14 @@
 import { type Contender, Daemon } from "./daemons/daemon.js";
 import { prepare, Rig, type Scenario } from "./rig/rig.js";
-
-/** What the whole benchmark was started with. */
-export interface Settings {
-  /** The namespace for the daemons. The benchmark itself runs in the one beside it. */
-  readonly namespace: string;
-  readonly runs: number;
-  /** The folder of recorded traffic. */
-  readonly data: string;
-}
+import type { Settings } from "./settings.js";
+import type { Companion } from "./setups/setup.js";
 
 /** One run, or the medians of several. */
 export interface Measurement {
   readonly seconds: number;
   readonly dropSeconds: number;
   readonly peakMiB: number;
-  /** The processor time that loading took, in the daemon and in the rig. */
+  /** The processor time that loading took, in the daemon until it fell idle, and in the rig. */
   readonly daemonCpu: number;
   readonly rigCpu: number;
   /** 1 if the peer with a hold time of 3 s was lost. Summed over the runs. */
@@ -24,22 +17,28 @@ export interface Measurement {
 
 /** Starts a daemon with its listeners up, and stops both after `use`. */
 export async function withDaemon<T>(
-  { namespace }: Settings,
+  settings: Settings,
   contender: Contender,
   scenario: Scenario,
   use: (rig: Rig, daemon: Daemon) => Promise<T>,
 ): Promise<T> {
   prepare(scenario);
-  const daemon: Daemon = new Daemon(contender, scenario, namespace);
+  const companion: Companion | undefined = await scenario.setup?.companion?.(settings);
+  const daemon: Daemon = new Daemon(contender, scenario, settings);
   const rig: Rig = new Rig(scenario);
   try {
     await rig.listen();
+    await companion?.ready();
+    await daemon.idle();
     return await use(rig, daemon);
   } catch (cause: unknown) {
     throw new Error(`${contender.name} failed. Its log ends:\n${daemon.logTail}`, { cause });
   } finally {
-    rig.close();
-    await daemon.stop();
+    // The companion goes first, so that it does not take the end of the daemon for a fault.
+    await Promise.resolve(companion?.stop()).finally((): Promise<void> => {
+      rig.close();
+      return daemon.stop();
+    });
   }
 }
 
@@ -48,6 +47,7 @@ async function loadAndDrop(rig: Rig, daemon: Daemon): Promise<Measurement> {
   const rigBefore: NodeJS.CpuUsage = process.cpuUsage();
   const seconds: number = await rig.load();
   const { user, system } = process.cpuUsage(rigBefore);
+  await daemon.idle();
   const daemonCpu: number = daemon.cpuSeconds() - daemonBefore;
   const dropSeconds: number = await rig.drop();
   return {
@@ -87,7 +87,7 @@ export async function race(
     for (const [index, [contender, scenario]] of entries.entries()) {
       const result: Measurement = await withDaemon(settings, contender, scenario, loadAndDrop);
       console.error(
-        `  ${contender.name}: ${result.seconds.toFixed(2)} s, ${result.peakMiB | 0} MiB`,
+        `  ${contender.name}: ${result.seconds.toFixed(2)} s, ${result.peakMiB | 0} MiB, CPU ${result.daemonCpu.toFixed(2)} s`,
       );
       results[index].push(result);
     }

@@ -1,31 +1,39 @@
-import { type ChildProcess, spawn } from "node:child_process";
-import { once } from "node:events";
-import { mkdtempSync, openSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { Launched, writeConfig } from "../../test/support/launcher.js";
 import { feeder, type Identity, listener, SENTINEL } from "../rig/addresses.js";
 import type { Scenario } from "../rig/rig.js";
+import type { Settings } from "../settings.js";
+import type { Role } from "../setups/setup.js";
 
 /** A peer as a daemon's configuration needs it. */
 export interface Neighbor extends Identity {
-  readonly role: "feeder" | "listener" | "sentinel";
+  readonly role: Role;
+  /** Its place among those of its role. */
+  readonly index: number;
 }
 
 /** How to run one kind of daemon. */
 export interface Contender {
   readonly name: string;
   configure(neighbors: readonly Neighbor[], scenario: Scenario, folder: string): string;
-  command(file: string, folder: string): string[];
+  command(settings: Settings): readonly string[];
 }
 
-function neighborsOf({ feeders, listeners }: Scenario): Neighbor[] {
+function neighborsOf({ feeders, listeners, setup }: Scenario): Neighbor[] {
+  const some = (length: number, role: Role, identity: (index: number) => Identity): Neighbor[] =>
+    Array.from(
+      { length },
+      (_: unknown, index: number): Neighbor => ({ ...identity(index), role, index }),
+    );
+  const sentinel: Neighbor = { ...SENTINEL, role: "sentinel", index: 0 };
+  if (setup?.model?.transparent) return [sentinel, ...some(feeders, "client", feeder)];
   return [
-    { ...SENTINEL, role: "sentinel" },
-    ...Array.from(
-      { length: feeders },
-      (_: unknown, at: number): Neighbor => ({ ...feeder(at), role: "feeder" }),
-    ),
-    ...listeners.map((_: number, at: number): Neighbor => ({ ...listener(at), role: "listener" })),
+    sentinel,
+    ...some(feeders, "feeder", feeder),
+    ...some(listeners.length, "listener", listener),
   ];
 }
 
@@ -37,24 +45,15 @@ function family(pid: number): number[] {
 /** A daemon that runs in the benchmark's namespace for it. */
 export class Daemon {
   readonly folder: string = mkdtempSync(join(tmpdir(), "polybgp-bench-"));
-  private readonly child: ChildProcess;
+  private readonly launched: Launched;
 
-  constructor(contender: Contender, scenario: Scenario, namespace: string) {
-    const file: string = join(this.folder, "configuration");
-    const text: string = contender.configure(neighborsOf(scenario), scenario, this.folder);
-    writeFileSync(file, `${text}\n`, { mode: 0o600 });
-    const log: number = openSync(join(this.folder, "log"), "w");
-    this.child = spawn(
-      "ip",
-      ["netns", "exec", namespace, ...contender.command(file, this.folder)],
-      {
-        stdio: ["ignore", log, log],
-      },
-    );
+  constructor(contender: Contender, scenario: Scenario, settings: Settings) {
+    writeConfig(this.folder, contender.configure(neighborsOf(scenario), scenario, this.folder));
+    this.launched = new Launched(settings.namespace, this.folder, contender.command(settings));
   }
 
   get logTail(): string {
-    return readFileSync(join(this.folder, "log"), "utf8").slice(-2000);
+    return this.launched.log.slice(-2000);
   }
 
   /** The resident memory of all its processes in MiB: now (`VmRSS`) or at its peak (`VmHWM`). */
@@ -70,16 +69,20 @@ export class Daemon {
     });
   }
 
-  async stop(): Promise<void> {
-    if (this.child.exitCode === null && this.child.signalCode === null) {
-      this.child.kill();
-      await once(this.child, "exit");
+  /** Waits until it uses next to no processor time. */
+  async idle(): Promise<void> {
+    for (let before = -1; this.cpuSeconds() - before > 0.025; await sleep(300)) {
+      before = this.cpuSeconds();
     }
+  }
+
+  async stop(): Promise<void> {
+    await this.launched.stop();
     rmSync(this.folder, { recursive: true });
   }
 
   private sum(file: string, read: (text: string) => number): number {
-    return family(this.child.pid ?? 0).reduce(
+    return family(this.launched.child.pid ?? 0).reduce(
       (total: number, pid: number): number =>
         total + read(readFileSync(`/proc/${pid}/${file}`, "utf8")),
       0,

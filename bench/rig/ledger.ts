@@ -4,6 +4,8 @@ import { type Expectation, withAs } from "../tables/table.js";
 const NONE = 0;
 const WRONG = 1;
 const RIGHT = 2;
+/** Beside a state: the listener must not be sent this prefix. */
+const HIDDEN = 4;
 
 const uint16 = (octets: Uint8Array, at: number): number => (octets[at] << 8) | octets[at + 1];
 const int32 = (octets: Uint8Array, at: number): number =>
@@ -23,6 +25,7 @@ export class Ledger {
     this.version = version;
     // Filled, so that its pages are not first touched while the clock runs.
     this.states = new Uint8Array(index.capacity).fill(NONE);
+    for (const prefix of expected.hidden) this.states[prefix] = HIDDEN;
   }
 
   get isComplete(): boolean {
@@ -46,11 +49,12 @@ export class Ledger {
 
   private note(prefix: number, fingerprint: number): void {
     if (prefix < 0) throw new Error("a listener was sent a prefix that no feeder has");
-    const right: boolean = fingerprint === this.expected.fingerprints[prefix];
+    const hidden: number = this.states[prefix] & HIDDEN;
+    const right: boolean = !hidden && fingerprint === this.expected.fingerprints[prefix];
     const state: number = fingerprint === 0 ? NONE : right ? RIGHT : WRONG;
-    this.counts[this.states[prefix]]--;
+    this.counts[this.states[prefix] - hidden]--;
     this.counts[state]++;
-    this.states[prefix] = state;
+    this.states[prefix] = state + hidden;
   }
 
   private notePrefixes(octets: Uint8Array, start: number, end: number, fingerprint: number): void {

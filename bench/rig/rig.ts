@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Rule } from "@polybgp/rib";
+import type { Setup } from "../setups/setup.js";
 import type { Table } from "../tables/table.js";
-import { feeder, listener, SENTINEL } from "./addresses.js";
+import { feeder, type Identity, listener, SENTINEL } from "./addresses.js";
 import { Ledger } from "./ledger.js";
 import { Peer } from "./peer.js";
 
@@ -15,8 +15,7 @@ export interface Scenario {
   readonly feeders: number;
   /** The version of each listener. */
   readonly listeners: readonly number[];
-  /** An import policy that accepts every route and changes no path or community. */
-  readonly policy?: readonly Rule[];
+  readonly setup?: Setup;
 }
 
 async function establishAll(peers: readonly Peer[]): Promise<void> {
@@ -33,21 +32,16 @@ export class Rig {
   private readonly listeners: Peer[];
   private feeders: Peer[] = [];
   private ledgers: Ledger[] = [];
+  /** The feeders are a route server's clients, and do the listening too. */
+  private readonly areClients: boolean;
 
   constructor(scenario: Scenario) {
     const { family } = scenario.table;
     this.scenario = scenario;
     this.sentinel = new Peer({ identity: SENTINEL, version: 4, family, holdTime: 3 });
-    this.listeners = scenario.listeners.map(
-      (version: number, index: number): Peer =>
-        new Peer({
-          identity: listener(index),
-          version,
-          family,
-          holdTime: 240,
-          onUpdate: (octets: Uint8Array, start: number, end: number): void =>
-            this.ledgers[index]?.read(octets, start, end),
-        }),
+    this.areClients = scenario.setup?.model?.transparent ?? false;
+    this.listeners = (this.areClients ? [] : scenario.listeners).map(
+      (version: number, index: number): Peer => this.peer(listener(index), version, index),
     );
   }
 
@@ -59,14 +53,15 @@ export class Rig {
 
   /** Feeds a table, and gives the seconds until every listener holds every best path. */
   async load(table: Table = this.scenario.table): Promise<number> {
-    const { feeders, listeners } = this.scenario;
+    const { feeders, listeners, setup } = this.scenario;
     this.ledgers = listeners.map(
-      (version: number): Ledger => new Ledger(table.index, table.expect(feeders, version), version),
+      (version: number, index: number): Ledger =>
+        new Ledger(table.index, table.expect(feeders, version, index, setup?.model), version),
     );
     this.feeders = Array.from(
       { length: feeders },
       (_: unknown, index: number): Peer =>
-        new Peer({ identity: feeder(index), version: 4, family: table.family, holdTime: 240 }),
+        this.peer(feeder(index), 4, this.areClients ? index : -1),
     );
     await establishAll(this.feeders);
     await sleep(500);
@@ -84,12 +79,20 @@ export class Rig {
       (): void => {
         for (const peer of this.feeders) peer.close();
       },
-      (ledger: Ledger): boolean => ledger.isEmpty,
+      (ledger: Ledger): boolean => this.areClients || ledger.isEmpty,
     );
   }
 
   close(): void {
     for (const peer of [...this.feeders, ...this.listeners, this.sentinel]) peer.close();
+  }
+
+  /** A peer that notes what it is sent in a ledger, if there is one at that index. */
+  private peer(identity: Identity, version: number, ledger: number): Peer {
+    const onUpdate = (octets: Uint8Array, start: number, end: number): void =>
+      this.ledgers[ledger]?.read(octets, start, end);
+    const { family } = this.scenario.table;
+    return new Peer({ identity, version, family, holdTime: 240, onUpdate });
   }
 
   private async time(act: () => void, isDone: (ledger: Ledger) => boolean): Promise<number> {
@@ -108,7 +111,9 @@ export class Rig {
 }
 
 /** Builds all that a scenario sends and expects, so that none of it happens on the clock. */
-export function prepare({ table, feeders, listeners }: Scenario): void {
+export function prepare({ table, feeders, listeners, setup }: Scenario): void {
   for (let index = 0; index < feeders; index++) table.feed(index);
-  for (const version of listeners) table.expect(feeders, version);
+  for (const [index, version] of listeners.entries()) {
+    table.expect(feeders, version, index, setup?.model);
+  }
 }

@@ -3,13 +3,15 @@
 import { execFile } from "node:child_process";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { METRICS, POLYBGP, polybgp, watchedPolybgp } from "../daemons/contenders.js";
+import { polybgp } from "../daemons/contenders.js";
 import type { Daemon } from "../daemons/daemon.js";
-import { type Settings, withDaemon } from "../measure.js";
+import { median, withDaemon } from "../measure.js";
 import { count, mib, report, seconds } from "../report.js";
 import { prepare, type Rig, type Scenario } from "../rig/rig.js";
+import type { Settings } from "../settings.js";
+import { METRICS, METRICS_ADDRESS } from "../setups/watching.js";
 import { GeneratedTable } from "../tables/generated.js";
-import { type Load, load, MILLION, mainLoads } from "./loads.js";
+import { type Contest, type Load, load, MILLION, mainLoads } from "./loads.js";
 
 const ROUNDS: number = 20;
 const PREFIXES_PER_ROUND: number = 500_000;
@@ -19,12 +21,12 @@ const SAMPLING_SECONDS: number = 0.02;
 
 /** An upper bound on the longest stall of the event loop since the last scrape, in seconds. */
 async function longestStall(): Promise<number> {
-  const text: string = await (await fetch(`http://${METRICS}/metrics`)).text();
+  const text: string = await (await fetch(`http://${METRICS_ADDRESS}/metrics`)).text();
   return Number(/^polybgp_event_loop_delay_seconds (\S+)/m.exec(text)?.[1]) + SAMPLING_SECONDS;
 }
 
-async function watch(rig: Rig, daemon: Daemon): Promise<string[]> {
-  const args: string[] = [POLYBGP, "show", "peers", "--control", join(daemon.folder, "control")];
+async function watch(command: string, rig: Rig, daemon: Daemon): Promise<string[]> {
+  const args: string[] = [command, "show", "peers", "--control", join(daemon.folder, "control")];
   const answers: number[] = [];
   let loading = true;
   const ask = async (): Promise<void> => {
@@ -50,16 +52,30 @@ async function watch(rig: Rig, daemon: Daemon): Promise<string[]> {
 
 export async function stalls(settings: Settings): Promise<void> {
   const loads: Load[] = [
-    ...mainLoads().map(([each]: readonly [Load, number, number]): Load => each),
+    ...mainLoads().map(([each]: Contest): Load => each),
     load(10, MILLION, 1),
     load(250, { prefixes: 10_000 }, 250),
   ];
   const rows: string[][] = [];
   for (const each of loads) {
-    rows.push([each.name, ...(await withDaemon(settings, watchedPolybgp, each, watch))]);
+    const watched: Scenario = { ...each, setup: METRICS };
+    rows.push([
+      each.name,
+      ...(await withDaemon(settings, polybgp, watched, watch.bind(undefined, settings.command))),
+    ]);
   }
   const header: string[] = ["load", "longest stall", "slowest `show peers`", "3 s peer"];
   report("Stalls while loading and dropping", header, rows);
+}
+
+/** The memory of a daemon that has two peers up and no route. */
+export async function idle(settings: Settings): Promise<void> {
+  const sizes: number[] = [];
+  for (let run = 0; run < settings.runs; run++) {
+    const measure = async (_: Rig, daemon: Daemon): Promise<number> => daemon.memory("VmRSS");
+    sizes.push(await withDaemon(settings, polybgp, load(1, { prefixes: 1 }, 1), measure));
+  }
+  report("An idle daemon", ["memory"], [[`${median(sizes).toFixed(1)} MiB`]]);
 }
 
 export async function churn(settings: Settings): Promise<void> {

@@ -1,9 +1,9 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { POLYBGP } from "../daemons/contenders.js";
-import { median, type Settings } from "../measure.js";
+import { median } from "../measure.js";
 import { ratio, report, seconds } from "../report.js";
+import type { Settings } from "../settings.js";
 
 /** On a smaller file, the time is that of starting Node. */
 const SMALLEST: number = 100_000;
@@ -19,14 +19,14 @@ function secondsOf(program: string, ...args: string[]): number {
 }
 
 /** `mrt dump` beside `bgpdump -m` on the gzip files, start-up included. */
-export async function mrt({ data, runs }: Settings): Promise<void> {
+export async function mrt({ command, data, runs }: Settings): Promise<void> {
   const rows: string[][] = [];
   for (const name of readdirSync(join(data, "mrt"))) {
     const file: string = join(data, "mrt", name);
     if (!name.endsWith(".gz") || statSync(file).size < SMALLEST) continue;
     const times: number[][] = [[], []];
     for (let run = 0; run < runs; run++) {
-      times[0].push(secondsOf(process.execPath, POLYBGP, "mrt", "dump", file));
+      times[0].push(secondsOf(process.execPath, command, "mrt", "dump", file));
       times[1].push(secondsOf("bgpdump", "-q", "-m", file));
     }
     const [ours, theirs]: number[] = times.map(median);

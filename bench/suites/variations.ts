@@ -1,29 +1,13 @@
 // polybgp beside itself, with one thing changed.
 
-import type { Rule } from "@polybgp/rib";
 import { polybgp } from "../daemons/contenders.js";
 import type { Contender } from "../daemons/daemon.js";
-import { type Measurement, race, type Settings } from "../measure.js";
+import { type Measurement, race } from "../measure.js";
 import { count, mib, ratio, report, seconds } from "../report.js";
 import type { Scenario } from "../rig/rig.js";
+import type { Settings } from "../settings.js";
+import { BFD, bmp, MRT_LOG } from "../setups/watching.js";
 import { type Load, load, MILLION } from "./loads.js";
-
-/** Filters that match nothing, so every route meets all ten rules, and changes that match much. */
-const TEN_RULES: readonly Rule[] = [
-  {
-    match: { prefix: ["0.0.0.0/8 le 32", "127.0.0.0/8 le 32", "198.18.0.0/15 le 32"] },
-    action: "reject",
-  },
-  { match: { prefix: ["0.0.0.0/0 ge 25"] }, action: "reject" },
-  { match: { prefix: ["0.0.0.0/0 le 7"] }, action: "reject" },
-  { match: { asPath: "_(0|23456|65535)_" }, action: "reject" },
-  { match: { asPath: "_42[0-9]{8}$" }, action: "reject" },
-  { match: { community: ["65535:666"] }, action: "reject" },
-  { match: { origin: "incomplete" }, set: { localPref: 90 } },
-  { match: { community: ["64600:7", "64600:1007"] }, set: { localPref: 80 } },
-  { match: { prefix: ["64.0.0.0/3 le 24"] }, set: { localPref: 200, med: 0 } },
-  { action: "accept" },
-];
 
 function raceAlone(settings: Settings, scenarios: readonly Scenario[]): Promise<Measurement[]> {
   return race(
@@ -33,7 +17,13 @@ function raceAlone(settings: Settings, scenarios: readonly Scenario[]): Promise<
 }
 
 export async function variations(settings: Settings): Promise<void> {
-  const [one, three]: Load[] = [load(1, MILLION, 1), load(1, MILLION, 3)];
+  const [one, three, four]: Load[] = [
+    load(1, MILLION, 1),
+    load(1, MILLION, 3),
+    load(4, MILLION, 1),
+  ];
+  const fed: number = one.table.feed(0).length;
+  const views: string[] = ["pre-policy", "post-policy", "loc-rib", "out"];
   const cases: (readonly [string, Scenario, Scenario, number?])[] = [
     [
       "BGP-1, 2 and 3 listeners, against three of BGP-4",
@@ -41,15 +31,19 @@ export async function variations(settings: Settings): Promise<void> {
       three,
       1,
     ],
-    ["a ten-rule import policy, against none", { ...one, policy: TEN_RULES }, one, 1.3],
     [
       "consecutive /24s, against scattered prefixes",
       load(1, { ...MILLION, consecutive: true }, 1),
       one,
     ],
+    ["BMP, before policy", { ...one, setup: bmp(views.slice(0, 1), fed) }, one, 1.5],
+    ["BMP, all four views", { ...one, setup: bmp(views, views.length * fed) }, one],
+    ["the MRT log", { ...one, setup: MRT_LOG }, one, 1.5],
+    ["BFD at 3 × 300 ms, under four tables", { ...four, setup: BFD }, four],
   ];
   const rows: (string | number)[][] = [];
   for (const [name, changed, plain, target] of cases) {
+    if (!settings.only.test(name)) continue;
     const [a, b] = await raceAlone(settings, [changed, plain]);
     const lost: number = a.sentinelsLost + b.sentinelsLost;
     rows.push([
@@ -57,10 +51,18 @@ export async function variations(settings: Settings): Promise<void> {
       seconds(a.seconds),
       seconds(b.seconds),
       ratio(a.seconds, b.seconds, target),
+      ratio(a.daemonCpu, b.daemonCpu),
       lost,
     ]);
   }
-  const header: string[] = ["change", "with", "without", "ratio", "3 s peers lost"];
+  const header: string[] = [
+    "change",
+    "with",
+    "without",
+    "ratio",
+    "processor time, ratio",
+    "3 s peers lost",
+  ];
   report("A million prefixes, with one thing changed", header, rows);
 }
 

@@ -3,12 +3,15 @@
 import { join } from "node:path";
 import { bareWire, bird, frr, openbgpd, polybgp } from "../daemons/contenders.js";
 import type { Contender } from "../daemons/daemon.js";
-import { type Measurement, race, type Settings, withDaemon } from "../measure.js";
+import { type Measurement, race, withDaemon } from "../measure.js";
 import { count, mib, ratio, report, seconds } from "../report.js";
 import type { Rig, Scenario } from "../rig/rig.js";
+import type { Settings } from "../settings.js";
+import { routeServer } from "../setups/route-server.js";
+import { originValidation } from "../setups/rpki.js";
 import { recordedTable } from "../tables/recorded.js";
 import type { Table } from "../tables/table.js";
-import { type Load, load, mainLoads } from "./loads.js";
+import { type Contest, filteredLoads, type Load, load, MILLION, mainLoads } from "./loads.js";
 
 const HEADER: string[] = ["polybgp", "BIRD", "ratio"];
 
@@ -24,31 +27,62 @@ function compare([ours, theirs]: Measurement[], key: keyof Measurement, target?:
   return [unit(ours[key]), unit(theirs[key]), ratio(ours[key], theirs[key], target)];
 }
 
-export async function converge(settings: Settings): Promise<void> {
-  const [times, memory, drops, rig]: (string | number)[][][] = [[], [], [], []];
-  for (const [scenario, timeTarget, memoryTarget] of mainLoads()) {
-    const { name, table, feeders } = scenario;
-    console.error(`${name}, in ${count(table.attributeSets)} attribute sets a feeder`);
+/** Runs each load against BIRD, and prints its time, memory and time to withdraw. */
+async function contests(settings: Settings, title: string, loads: Contest[]): Promise<void> {
+  const rows: (string | number)[][] = [];
+  for (const [scenario, time, memory] of loads) {
+    if (!settings.only.test(scenario.name)) continue;
+    console.error(scenario.name);
     const results: Measurement[] = await againstBird(settings, scenario);
-    const wire: Contender = bareWire(table.answer(feeders));
-    const bare: number = await withDaemon(
-      settings,
-      wire,
-      scenario,
-      (each: Rig): Promise<number> => each.load(),
-    );
-    times.push([name, ...compare(results, "seconds", timeTarget)]);
-    memory.push([name, ...compare(results, "peakMiB", memoryTarget)]);
-    drops.push([name, ...compare(results, "dropSeconds", 1)]);
     const [ours, theirs] = results;
-    const lost: string = `${ours.sentinelsLost} and ${theirs.sentinelsLost}`;
-    rig.push([name, ...[bare, ours.rigCpu, ours.daemonCpu, theirs.daemonCpu].map(seconds), lost]);
+    rows.push([
+      scenario.name,
+      ...compare(results, "seconds", time),
+      ...compare(results, "peakMiB", memory),
+      scenario.setup?.model?.transparent ? "" : ratio(ours.dropSeconds, theirs.dropSeconds),
+      `${ours.sentinelsLost} and ${theirs.sentinelsLost}`,
+    ]);
   }
-  report("Time to converge", ["load", ...HEADER], times);
-  report("Peak memory", ["load", ...HEADER], memory);
-  report("Time to withdraw everything", ["load", ...HEADER], drops);
-  const columns: string[] = ["bare wire", "rig CPU", "polybgp CPU", "BIRD CPU", "3 s peers lost"];
-  report("What the rig costs", ["load", ...columns], rig);
+  report(title, ["load", ...HEADER, ...HEADER, "time to withdraw, ratio", "3 s peers lost"], rows);
+}
+
+export function converge(settings: Settings): Promise<void> {
+  return contests(settings, "With no filter", mainLoads());
+}
+
+export function filters(settings: Settings): Promise<void> {
+  return contests(settings, "With filters", filteredLoads());
+}
+
+export function rpki(settings: Settings): Promise<void> {
+  const plain: Load = load(1, MILLION, 1);
+  const name: string = `${plain.name}, against 700,000 records`;
+  const validated: Load = { ...plain, name, setup: originValidation(plain.table, 700_000) };
+  return contests(settings, "Origin validation", [[validated, 0.75]]);
+}
+
+export function exchange(settings: Settings): Promise<void> {
+  const clients: number = 200;
+  const plain: Load = load(clients, { prefixes: clients * 2000, clients }, clients);
+  const name: string = `${clients} clients of 2,000 routes`;
+  const served: Load = { ...plain, name, setup: routeServer(plain.table, clients) };
+  return contests(settings, "A route server", [[served, 0.5, 1]]);
+}
+
+/** What the rig itself takes, with no daemon's work in between. */
+export async function wire(settings: Settings): Promise<void> {
+  const rows: string[][] = [];
+  for (const [scenario] of mainLoads()) {
+    const contender: Contender = bareWire(scenario.table.answer(scenario.feeders));
+    const time: number = await withDaemon(
+      settings,
+      contender,
+      scenario,
+      (rig: Rig): Promise<number> => rig.load(),
+    );
+    rows.push([scenario.name, seconds(time)]);
+  }
+  report("What the rig costs", ["load", "bare wire"], rows);
 }
 
 export async function real(settings: Settings): Promise<void> {
@@ -62,7 +96,7 @@ export async function real(settings: Settings): Promise<void> {
     ])),
   ];
   report(
-    `A real table: ${count(table.index.size)} prefixes seen, ${count(table.expect(1, 4).routes)} left`,
+    `A real table: ${count(table.index.size)} prefixes seen, ${count(table.expect(1, 4, 0).routes)} left`,
     ["daemon", "time", "of BIRD's", "peak memory", "of BIRD's"],
     [polybgp, bird, frr, openbgpd].map(({ name }: Contender, at: number): string[] => [
       name,
@@ -74,24 +108,10 @@ export async function real(settings: Settings): Promise<void> {
   );
 }
 
-async function oneLoad(settings: Settings, title: string, scenario: Load): Promise<void> {
-  const results: Measurement[] = await againstBird(settings, scenario);
-  report(
-    `${title}: ${scenario.name}`,
-    ["", ...HEADER],
-    [
-      ["time to converge", ...compare(results, "seconds")],
-      ["peak memory", ...compare(results, "peakMiB")],
-      ["time to withdraw", ...compare(results, "dropSeconds")],
-      ["3 s peers lost", results[0].sentinelsLost, results[1].sentinelsLost, ""],
-    ],
-  );
-}
-
 export function ipv6(settings: Settings): Promise<void> {
-  return oneLoad(settings, "IPv6", load(1, { prefixes: 200_000, family: "ipv6" }, 1));
+  return contests(settings, "IPv6", [[load(1, { prefixes: 200_000, family: "ipv6" }, 1)]]);
 }
 
 export function peers(settings: Settings): Promise<void> {
-  return oneLoad(settings, "500 peers", load(250, { prefixes: 10_000 }, 250));
+  return contests(settings, "500 peers", [[load(250, { prefixes: 10_000 }, 250)]]);
 }

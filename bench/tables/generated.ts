@@ -1,13 +1,13 @@
 // Tables with the shape of the Internet's: docs/reference/performance.md gives the figures.
 
-import { type Family, OctetWriter, type PathAttributes } from "@polybgp/core";
-import { DAEMON, feeder } from "../rig/addresses.js";
+import { type Family, OctetWriter } from "@polybgp/core";
+import { DAEMON, feeder, listener } from "../rig/addresses.js";
+import { Outcome } from "./outcome.js";
 import { PrefixIndex } from "./prefix-index.js";
 import { Random } from "./random.js";
-import { type Expectation, expectation, Feed, fingerprintOf, type Table, withAs } from "./table.js";
+import { type Attributes, type Expectation, Feed, type Model, type Table } from "./table.js";
 
 type Shares = readonly (readonly [number, number])[];
-type Attributes = Omit<PathAttributes, "asPath"> & { readonly asPath: number[] };
 
 // biome-ignore format: a table
 const LENGTHS: Readonly<Record<Family, Shares>> = {
@@ -24,6 +24,12 @@ export interface Shape {
   readonly seed?: number;
   /** /24s in a row, instead of scattered prefixes. */
   readonly consecutive?: boolean;
+  /** Each feeder cuts the prefixes into groups of its own. */
+  readonly mixed?: boolean;
+  /** One group in ten asks not to be sent to one of this many listeners. */
+  readonly avoided?: number;
+  /** This many clients offer a share each. One group in ten has control communities. */
+  readonly clients?: number;
 }
 
 function scatteredPrefix(random: Random, family: Family): number[] {
@@ -40,62 +46,77 @@ function scatteredPrefix(random: Random, family: Family): number[] {
   return nlri;
 }
 
-/** What a listener before BGP-4 reads of a path, or 0 if it must be withheld. */
-function legacyFingerprint({ asPath }: Attributes, version: number): number {
-  const path: number[] = [...new Set([DAEMON.as, ...asPath])];
-  const wide: number = path.filter((as: number): boolean => as > 0xffff).length;
-  if (wide > (version === 1 ? 0 : 1)) return 0;
-  const narrow: number[] = path.map((as: number): number => (as > 0xffff ? 23456 : as));
-  return (narrow.reduce(withAs, 0) << 1) | 1;
+/** The edges of the groups of prefixes that share their attributes. */
+function cut(random: Random, start: number, end: number): number[] {
+  const edges: number[] = [start];
+  for (let at: number = start; at < end; edges.push(at)) {
+    // Log-normal: half the sets have one prefix, the mean is 6.4 and the 99th percentile 77.
+    at = Math.min(end, at + Math.max(1, Math.round(Math.exp(0.4 + 1.69 * random.normal()))));
+  }
+  return edges;
 }
 
-function isNetwork(nlri: Uint8Array, at: number): boolean {
-  return nlri[at] === (nlri[at + 1] < 128 ? 8 : nlri[at + 1] < 192 ? 16 : 24);
-}
-
-/** Every feeder offers the same groups of prefixes, with paths of its own and in its own order. */
+/** Every feeder has paths of its own, and sends its UPDATEs in an order of its own. */
 export class GeneratedTable implements Table {
   readonly family: Family;
   readonly index: PrefixIndex;
+  private readonly shape: Shape;
   private readonly seed: number;
-  private readonly groups: Uint8Array[] = [];
+  /** All prefixes end to end, and where each starts. */
+  private readonly prefixes: Uint8Array;
+  private readonly starts: Int32Array;
   private readonly feeds: Uint8Array[] = [];
-  private readonly expectations: Map<string, Expectation> = new Map();
+  private readonly outcomes: Outcome[] = [];
 
-  constructor({ prefixes, family = "ipv4", seed = 0, consecutive = false }: Shape) {
+  constructor(shape: Shape) {
+    const { prefixes, family = "ipv4", seed = 0, consecutive = false } = shape;
+    this.shape = shape;
     this.family = family;
     this.seed = seed;
     this.index = new PrefixIndex(prefixes);
+    this.starts = new Int32Array(prefixes + 1);
     const random: Random = new Random(seed);
     const out: OctetWriter = new OctetWriter();
     while (this.index.size < prefixes) {
-      // Log-normal: half the sets have one prefix, the mean is 6.4 and the 99th percentile 77.
-      const size: number = Math.max(1, Math.round(Math.exp(0.4 + 1.69 * random.normal())));
-      const end: number = Math.min(prefixes, this.index.size + size);
-      while (this.index.size < end) {
-        const count: number = this.index.size;
-        const nlri: Uint8Array = Uint8Array.from(
-          consecutive
-            ? [24, 1 + (count >> 16), count >> 8, count]
-            : scatteredPrefix(random, family),
-        );
-        this.index.numberOf(nlri, 0, true);
-        if (this.index.size > count) out.octets(nlri);
-      }
-      this.groups.push(out.take());
+      const count: number = this.index.size;
+      const nlri: Uint8Array = Uint8Array.from(
+        consecutive ? [24, 1 + (count >> 16), count >> 8, count] : scatteredPrefix(random, family),
+      );
+      this.index.numberOf(nlri, 0, true);
+      if (this.index.size === count) continue;
+      out.octets(nlri);
+      this.starts[count + 1] = this.starts[count] + nlri.length;
     }
+    this.prefixes = out.take();
   }
 
-  get attributeSets(): number {
-    return this.groups.length;
+  /** The numbers of a feeder's first prefix, and of the one after its last. */
+  shareOf(index: number): [number, number] {
+    const { prefixes, clients } = this.shape;
+    if (!clients) return [0, prefixes];
+    return [(index * prefixes) / clients, ((index + 1) * prefixes) / clients];
+  }
+
+  nlri(start: number, end: number): Uint8Array {
+    return this.prefixes.subarray(this.starts[start], this.starts[end]);
+  }
+
+  /** A feeder's groups, in the order that it sends them. */
+  *offers(index: number): Generator<[Attributes, Uint8Array]> {
+    const own: boolean = this.shape.mixed === true || this.shape.clients !== undefined;
+    const edges: number[] = cut(
+      new Random(-2 - this.seed - (own ? index : 0)),
+      ...this.shareOf(index),
+    );
+    for (const group of new Random(this.seed + index).shuffled(edges.length - 1)) {
+      yield [this.attributes(index, edges[group]), this.nlri(edges[group], edges[group + 1])];
+    }
   }
 
   feed(index: number): Uint8Array {
     if (this.feeds[index]) return this.feeds[index];
     const feed: Feed = new Feed(feeder(index), this.family);
-    for (const group of new Random(this.seed + index).shuffled(this.groups.length)) {
-      feed.announce(this.attributes(index, group), this.groups[group]);
-    }
+    for (const [attributes, nlri] of this.offers(index)) feed.announce(attributes, nlri);
     this.feeds[index] = feed.finish();
     return this.feeds[index];
   }
@@ -103,46 +124,30 @@ export class GeneratedTable implements Table {
   /** The UPDATEs that a daemon with nothing to work out would send a BGP-4 listener. */
   answer(feeders: number): Uint8Array {
     const feed: Feed = new Feed(DAEMON, this.family);
-    for (const [group, nlri] of this.groups.entries()) {
-      const best: Attributes = this.best(feeders, group);
-      feed.announce({ ...best, asPath: [DAEMON.as, ...best.asPath] }, nlri);
+    const { best } = this.outcome(feeders, undefined);
+    for (let start = 0, end = 1; start < best.length; end++) {
+      const attributes: Attributes | undefined = best[start];
+      if (end < best.length && best[end] === attributes) continue;
+      const asPath: number[] = [DAEMON.as, ...(attributes?.asPath ?? [])];
+      if (attributes) feed.announce({ ...attributes, asPath }, this.nlri(start, end));
+      start = end;
     }
     return feed.finish();
   }
 
-  expect(feeders: number, version: number): Expectation {
-    const known: Expectation | undefined = this.expectations.get(`${feeders} ${version}`);
-    if (known) return known;
-    const fingerprints: Int32Array = new Int32Array(this.index.capacity);
-    for (const [group, nlri] of this.groups.entries()) {
-      const best: Attributes = this.best(feeders, group);
-      const fingerprint: number =
-        version === 4 ? fingerprintOf(best) : legacyFingerprint(best, version);
-      for (let at = 0; at < nlri.length; at += 1 + Math.ceil(nlri[at] / 8)) {
-        if (version === 4 || isNetwork(nlri, at)) {
-          fingerprints[this.index.numberOf(nlri, at)] = fingerprint;
-        }
-      }
-    }
-    const result: Expectation = expectation(fingerprints);
-    this.expectations.set(`${feeders} ${version}`, result);
-    return result;
+  expect(feeders: number, version: number, index: number, model?: Model): Expectation {
+    return this.outcome(feeders, model).expect(version, index);
   }
 
-  /** The shortest path, then the lowest ORIGIN, then the lowest identifier: the first feeder. */
-  private best(feeders: number, group: number): Attributes {
-    const rank = ({ asPath, origin }: Attributes): number =>
-      asPath.length * 2 + Number(origin !== "igp");
-    let best: Attributes = this.attributes(0, group);
-    for (let index = 1; index < feeders; index++) {
-      const other: Attributes = this.attributes(index, group);
-      if (rank(other) < rank(best)) best = other;
-    }
-    return best;
+  private outcome(feeders: number, model: Model | undefined): Outcome {
+    const isIt = (known: Outcome): boolean => known.feeders === feeders && known.model === model;
+    if (!this.outcomes.some(isIt)) this.outcomes.push(new Outcome(this, feeders, model));
+    return this.outcomes.filter(isIt)[0];
   }
 
-  private attributes(index: number, group: number): Attributes {
-    const shared: Random = new Random(this.seed * 1_000_003 + group);
+  /** The attributes of the group that begins with a prefix. */
+  private attributes(index: number, first: number): Attributes {
+    const shared: Random = new Random(this.seed * 1_000_003 + first);
     const origin: number =
       shared.next() < 0.3 ? shared.between(131_072, 400_000) : shared.between(24_000, 64_000);
     const random: Random = new Random(shared.between(0, 2 ** 30) + index * 7919);
@@ -153,15 +158,24 @@ export class GeneratedTable implements Table {
       (_: unknown, at: number): number => random.between(1 + at * 4000, 4000 + at * 4000),
     );
     const copies: number = random.next() < 0.13 ? random.between(2, 4) : 1;
-    const communities: number = random.next() < 0.6 ? random.between(2, 7) : 0;
+    const communities: string[] = Array.from(
+      { length: random.next() < 0.6 ? random.between(2, 7) : 0 },
+      (_: unknown, at: number): string => `${as}:${at * 1000 + random.between(0, 999)}`,
+    );
+    const control: string[] = random.next() < 0.1 ? this.control(random) : [];
     return {
       origin: shared.next() < 0.9 ? "igp" : "incomplete",
       asPath: [as, ...transit, ...Array<number>(copies).fill(origin)],
       nextHop: ipv4,
-      communities: Array.from(
-        { length: communities },
-        (_: unknown, at: number): string => `${as}:${at * 1000 + random.between(0, 999)}`,
-      ),
+      communities: [...control, ...communities],
     };
+  }
+
+  private control(random: Random): string[] {
+    const { avoided, clients } = this.shape;
+    if (avoided) return [`0:${listener(random.between(0, avoided - 1)).as}`];
+    if (!clients) return [];
+    const { as } = feeder(random.between(0, clients - 1));
+    return random.next() < 0.8 ? [`0:${as}`] : [`0:${DAEMON.as}`, `${DAEMON.as}:${as}`];
   }
 }

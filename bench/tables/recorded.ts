@@ -3,7 +3,7 @@ import { type AsPath, decodeAttributes, type PathAttributes } from "@polybgp/cor
 import { readRoutes } from "@polybgp/mrt";
 import { DAEMON, feeder } from "../rig/addresses.js";
 import { PrefixIndex } from "./prefix-index.js";
-import { type Expectation, expectation, Feed, fingerprintOf, type Table } from "./table.js";
+import { countRoutes, type Expectation, Feed, fingerprintOf, type Table } from "./table.js";
 
 /** Stands for AS 0, which some daemons refuse (RFC 7607) and others pass on. */
 const NOT_ZERO: number = 64511;
@@ -46,7 +46,11 @@ export async function recordedTable(file: string): Promise<Table> {
     }
   }
   const octets: Uint8Array = feed.finish();
-  const expected: Expectation = expectation(fingerprints);
+  const expected: Expectation = {
+    fingerprints,
+    hidden: new Int32Array(),
+    routes: countRoutes(fingerprints),
+  };
   return {
     family: "ipv4",
     index,
