@@ -36,7 +36,11 @@ function bodyOf(message: Uint8Array): OctetReader {
   return new OctetReader(message).skip(HEADER_LENGTH);
 }
 
-function updateReader(edition: Edition, link: Link, strict: boolean): UpdateReader {
+function updateReader(
+  edition: Edition,
+  link: Link,
+  { strict = false, role }: ConnectionOptions,
+): UpdateReader {
   const checking: Checking = routeChecking(edition, link);
   return new UpdateReader(
     { ...checking, literal: checking.literal || strict },
@@ -46,7 +50,8 @@ function updateReader(edition: Edition, link: Link, strict: boolean): UpdateRead
       addPath: link.addPath,
       extendedNextHop: link.extendedNextHop,
       external: link.localAs !== link.remoteAs,
-      strictAs: strict ? link.remoteAs : undefined,
+      // RFC 7947 §2.2.2.2: a route server does not put its AS first.
+      strictAs: strict && role !== "rs-client" ? link.remoteAs : undefined,
     },
   );
 }
@@ -127,7 +132,7 @@ export class Bgp4Dialect implements Dialect {
     const open: OpenBody = readOpen(bodyOf(message), edition);
     const { agreement, sending, receiving } = settle(edition, options, endpoints, offer, open);
     if (options.authentication) this.markers.agree(options.authentication);
-    this.updates = updateReader(edition, receiving, options.strict ?? false);
+    this.updates = updateReader(edition, receiving, options);
     this.agreement = agreement;
     this.maxReceived = maxLength(edition, receiving);
     this.maxSent = maxLength(edition, sending);
