@@ -198,6 +198,9 @@ importers:
 
   packages/bmp:
     dependencies:
+      '@polybgp/bgp4':
+        specifier: workspace:^
+        version: link:../bgp4
       '@polybgp/core':
         specifier: workspace:^
         version: link:../core
@@ -300,10 +303,6 @@ importers:
       '@polybgp/rpki':
         specifier: workspace:^
         version: link:../rpki
-    optionalDependencies:
-      koffi:
-        specifier: ^3.3.4
-        version: 3.3.4
 
 packages:
 
