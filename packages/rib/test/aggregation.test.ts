@@ -6,6 +6,10 @@ import { AS, bgp2, createRib, SELF } from "./support.js";
 const P = "30.0.0.0/8";
 const [ONE, TWO] = ["30.1.0.0/16", "30.2.0.0/16"];
 
+function finish(work) {
+  for (let step = work.next(); ; step = work.next()) if (step.done) return step.value;
+}
+
 function setUp(aggregate, options) {
   const context = createRib();
   context.rib.setAggregates([{ prefix: P, ...aggregate }]);
@@ -86,7 +90,8 @@ test("an aggregated path meets the conditions of RFC 4271 §9.2.2.2", () => {
   const path = fc.tuple(fc.shuffledSubarray([1, 2, 3, 4, 5, 6]), fc.subarray([7, 8, 9]));
   const property = fc.property(fc.array(path, { minLength: 2, maxLength: 4 }), (parts) => {
     const paths = parts.map(([sequence, set]) => (set.length ? [...sequence, set] : sequence));
-    const result = aggregatePaths(paths);
+    const result = finish(aggregatePaths(paths));
+    expect(finish(aggregatePaths(paths.toReversed()))).toEqual(result);
     const all = result.flat();
     expect(all.toSorted()).toEqual([...new Set(paths.flat(2))].sort());
     for (const x of result.filter((hop) => typeof hop === "number")) {

@@ -1,4 +1,5 @@
 import type { WithheldReason } from "@polybgp/core";
+import type { PrefixId } from "../store/ids.js";
 import type { PrefixTable } from "../store/prefix-table.js";
 
 const BLOCK_BITS = 12;
@@ -18,7 +19,14 @@ export const Mark = {
   LOST: 0x20,
   /** The advertisement interval does not hold it back. */
   URGENT: 0x40,
+  /** A route server's client was sent another path than the best. */
+  ALTERNATE: 0x80,
+  /** With ADD-PATH, which has no use for `ALTERNATE`: even unchanged paths are owed. */
+  RESEND: 0x80,
 } as const;
+
+/** In place of an outcome: the prefix stays as it is, for another batch. */
+export const DEFERRED = 0xff;
 
 /** The reasons, in the order of their outcomes. */
 export const WITHHELD_REASONS: readonly WithheldReason[] = [
@@ -31,19 +39,32 @@ export const WITHHELD_REASONS: readonly WithheldReason[] = [
   "too-large",
   "loop",
   "next-hop",
+  "stale",
+  "refused",
 ];
+
+const OUTCOMES: ReadonlyMap<string, number> = new Map(
+  WITHHELD_REASONS.map((reason: string, index: number) => [reason, Mark.WITHHELD + index]),
+);
 
 /** The outcome of a route that is not sent. Only a withheld one is counted. */
 export function outcomeOf(reason: string): number {
-  for (let index = 0; index < WITHHELD_REASONS.length; index++) {
-    if (WITHHELD_REASONS[index] === reason) return Mark.WITHHELD + index;
-  }
-  return Mark.NOTHING;
+  return OUTCOMES.get(reason) ?? Mark.NOTHING;
+}
+
+/** Whether a reason is one for withholding. */
+export function isWithheld(reason: string): reason is WithheldReason {
+  return OUTCOMES.has(reason);
 }
 
 /** The block that holds a prefix id. */
 export function blockOf(prefix: number): number {
   return prefix >>> BLOCK_BITS;
+}
+
+/** The place of a prefix id within its block. */
+export function offsetOf(prefix: number): number {
+  return prefix & (BLOCK_SIZE - 1);
 }
 
 /** One peer's Adj-RIB-Out, at one octet for each prefix however far the peer lags. */
@@ -61,14 +82,14 @@ export class Outbox {
     this.prefixes = prefixes;
   }
 
-  mark(prefix: number): number {
+  mark(prefix: PrefixId): number {
     const block: number = blockOf(prefix);
     const marks: Uint8Array | undefined =
       block < this.blocks.length ? this.blocks[block] : undefined;
-    return marks ? marks[prefix & (BLOCK_SIZE - 1)] : Mark.NOTHING;
+    return marks ? marks[offsetOf(prefix)] : Mark.NOTHING;
   }
 
-  outcome(prefix: number): number {
+  outcome(prefix: PrefixId): number {
     return this.mark(prefix) & Mark.OUTCOME;
   }
 
@@ -76,27 +97,63 @@ export class Outbox {
     return this.owedCounts[block] ?? 0;
   }
 
-  owe(prefix: number, flags = 0): void {
+  /** The marks of a block, by offset. Only this class changes them. */
+  marksOf(block: number): Uint8Array {
+    while (this.blocks.length <= block) {
+      this.blocks.push(undefined);
+      this.owedCounts.push(0);
+    }
+    this.blocks[block] ??= new Uint8Array(BLOCK_SIZE);
+    return this.blocks[block];
+  }
+
+  owe(prefix: PrefixId, flags = 0): void {
     const block: number = blockOf(prefix);
     const marks: Uint8Array = this.marksOf(block);
-    const mark: number = marks[prefix & (BLOCK_SIZE - 1)];
-    marks[prefix & (BLOCK_SIZE - 1)] = mark | Mark.OWED | flags;
+    const mark: number = marks[offsetOf(prefix)];
+    marks[offsetOf(prefix)] = mark | Mark.OWED | flags;
     if (mark === Mark.NOTHING) this.prefixes.hold(prefix);
     if (!(mark & Mark.OWED) && this.owedCounts[block]++ === 0) this.owedBlocks.add(block);
     if (flags & Mark.URGENT) this.urgentBlocks.add(block);
   }
 
   /** Records what a prefix came to. */
-  settle(prefix: number, outcome: number): void {
+  settle(prefix: PrefixId, outcome: number): void {
     const mark: number = this.mark(prefix);
     if (mark === outcome) return;
     if (mark === Mark.NOTHING) this.prefixes.hold(prefix);
     const block: number = blockOf(prefix);
-    this.marksOf(block)[prefix & (BLOCK_SIZE - 1)] = outcome;
+    this.marksOf(block)[offsetOf(prefix)] = outcome;
     this.counts[mark & Mark.OUTCOME]--;
-    this.counts[outcome]++;
+    this.counts[outcome & Mark.OUTCOME]++;
     if (mark & Mark.OWED && --this.owedCounts[block] === 0) this.owedBlocks.delete(block);
     if (outcome === Mark.NOTHING) this.prefixes.letGo(prefix);
+  }
+
+  /** Settles the first `size` of a block's prefixes. Those that are not deferred must be owed. */
+  settleAll(block: number, prefixes: Int32Array, outcomes: Uint8Array, size: number): void {
+    const { counts } = this;
+    const marks: Uint8Array = this.marksOf(block);
+    let settled = 0;
+    let fresh = 0;
+    for (let place = 0; place < size; place++) {
+      const outcome: number = outcomes[place];
+      if (outcome === DEFERRED) continue;
+      const offset: number = offsetOf(prefixes[place]);
+      const before: number = marks[offset] & Mark.OUTCOME;
+      marks[offset] = outcome;
+      settled++;
+      if (before === Mark.NOTHING && outcome === Mark.ADVERTISED) {
+        fresh++;
+      } else {
+        counts[before]--;
+        counts[outcome & Mark.OUTCOME]++;
+        if (outcome === Mark.NOTHING) this.prefixes.letGo(prefixes[place] as PrefixId);
+      }
+    }
+    counts[Mark.ADVERTISED] += fresh;
+    this.owedCounts[block] -= settled;
+    if (this.owedCounts[block] === 0) this.owedBlocks.delete(block);
   }
 
   /** Lists the prefixes of a block whose marks have a flag, and gives their number. */
@@ -122,17 +179,8 @@ export class Outbox {
     const marks: Uint8Array | undefined = this.blocks.pop();
     const first: number = this.blocks.length * BLOCK_SIZE;
     for (let at = 0; marks && at < BLOCK_SIZE; at++) {
-      if (marks[at] !== Mark.NOTHING) this.prefixes.letGo(first + at);
+      if (marks[at] !== Mark.NOTHING) this.prefixes.letGo((first + at) as PrefixId);
     }
     return true;
-  }
-
-  private marksOf(block: number): Uint8Array {
-    while (this.blocks.length <= block) {
-      this.blocks.push(undefined);
-      this.owedCounts.push(0);
-    }
-    this.blocks[block] ??= new Uint8Array(BLOCK_SIZE);
-    return this.blocks[block];
   }
 }

@@ -1,55 +1,57 @@
 import { encodeAttributes, type Family, ValueError, type WithheldReason } from "@polybgp/core";
 import type { Aggregates } from "../aggregation/aggregates.js";
-import { Draft } from "../policy/policy.js";
+import type { Edit } from "../policy/edit.js";
+import type { Filter, Way } from "../policy/filter.js";
 import { SetFlag } from "../store/attribute-sets.js";
+import { NONE, type PathId, type PrefixId, type SetId } from "../store/ids.js";
+import type { NextHop } from "../store/next-hops.js";
 import { PrefixKey } from "../store/prefix-key.js";
-import { NONE } from "../store/records.js";
 import type { RouteTable } from "../table/route-table.js";
 import type { Source } from "../table/sources.js";
-import type { FilteredReason } from "../types.js";
+import { Offer, type Standing } from "./offer.js";
 import type { Recipient } from "./recipient.js";
+import type { FilteredReason } from "./types.js";
+import type { UpdateGroup } from "./update-group.js";
 
-/** The prefixes that go out with the same attributes. */
-export interface Bundle {
-  readonly family: Family;
-  readonly source: Source;
-  readonly draft: Draft;
-  /** Another bundle that policy made of the same set. */
-  readonly sibling: Bundle | undefined;
-  /** The ends of its chain of places in the batch. */
-  first: number;
-  last: number;
+/** Why a route is not sent. */
+export type Hindrance = WithheldReason | FilteredReason | "split" | "no-route";
+
+/** What is to be done with a route: send it as policy left it, or not, and why. */
+export type Plan = Way | Hindrance;
+
+/** The plan for one of the paths to a prefix. */
+export interface Choice {
+  readonly offer: Offer;
+  readonly plan: Plan;
+  /** How policy went, if it had a say. */
+  readonly way: Way | undefined;
 }
 
-/** What is to be done with a prefix: send it in a bundle, or not, and why. */
-export type Plan = Bundle | WithheldReason | FilteredReason | "split" | "no-route";
+const SLOTS = 4096;
 
-/** What holds for every prefix of one source with one attribute set. */
-interface Offer {
-  readonly source: Source;
-  readonly draft: Draft;
-  /** The offer of the same set from another source. */
-  readonly sibling: Offer | undefined;
-  bundle: Bundle | undefined;
-}
-
-/** Phase 3 of the decision process: what one peer is to be told. Sending and explaining share it. */
+/** Phase 3 of the decision process: what peers are to be told. Sending and explaining share it. */
 export class Planner {
-  /** The bundles and the sources that were met since `begin`. */
-  bundles: Bundle[] = [];
-  sources: Set<Source> = new Set();
-  /** The next hops that were passed on: a peer is never told to send packets to itself. */
-  keptNextHops: Set<string> = new Set();
-  /** The prefix whose route served the last plan: the one asked for, or a supernet of it. */
-  supplier: number = NONE;
+  /** The offers that were made since `begin`. */
+  offers: Offer[] = [];
+  /** The prefix whose route served the last offer: the one asked for, or a supernet of it. */
+  supplier: PrefixId = NONE;
+  /** How policy went for the last plan, if it had a say. */
+  way: Way | undefined;
+  /** The last plan holds for every prefix of its offer. */
+  isSettled = true;
   private readonly table: RouteTable;
   private readonly aggregates: Aggregates;
   private readonly local: Source;
   private readonly key: PrefixKey = new PrefixKey();
-  private offers: Map<number, Offer> = new Map();
+  private readonly slots: (Offer | undefined)[] = Array(SLOTS).fill(undefined);
+  private readonly defaultSets: Partial<Record<Family, SetId>> = {};
+  private sources: Set<Source> = new Set();
+  private nextHops: Set<string> = new Set();
   private lastOffer: Offer | undefined;
-  private lastSource: Source | undefined;
-  private readonly defaultSets: Partial<Record<Family, number>> = {};
+  private rankings: Map<PrefixId, PathId[]> | undefined;
+  /** The filter that has begun on an offer, and that offer. */
+  private filter: Filter | undefined;
+  private filtered: Offer | undefined;
 
   constructor(table: RouteTable, aggregates: Aggregates, local: Source) {
     this.table = table;
@@ -57,133 +59,198 @@ export class Planner {
     this.local = local;
   }
 
-  /** Forgets what was worked out, as is needed for another peer or after any change. */
+  /** Forgets what was worked out, as is needed for another group or after any change. */
   begin(): void {
+    for (const { set } of this.offers) this.slots[set % SLOTS] = undefined;
     // Not `clear`: in V8 a cleared table keeps its successors alive until a full collection.
-    this.bundles = [];
+    this.offers = [];
     this.sources = new Set();
-    this.keptNextHops = new Set();
-    this.offers = new Map();
+    this.nextHops = new Set();
     this.lastOffer = undefined;
-    this.lastSource = undefined;
+    this.rankings = undefined;
+    this.filtered = undefined;
   }
 
-  plan(recipient: Recipient, prefix: number): Plan {
+  /** Whether some offer is the peer's own or leads to it, so that its plans may be unlike others'. */
+  concerns({ source }: Recipient): boolean {
+    return this.sources.has(source) || this.nextHops.has(source.address);
+  }
+
+  /** The route in use for a prefix, or one that stands in for it. */
+  offerFor(group: UpdateGroup, prefix: PrefixId): Offer | undefined {
     const { table, key } = this;
-    const { group } = recipient;
     table.prefixes.load(prefix, key);
     this.supplier = prefix;
-    if (recipient.getsDefaultRoute(key)) return this.defaultBundle(key.family);
-    const best: number = table.best(prefix);
-    if (best !== NONE) return this.planRoute(recipient, best, false);
+    if (group.getsDefaultRoute(key)) {
+      return this.offer(group, this.defaultSet(key.family), this.local, "default");
+    }
+    const best: PathId = table.best(prefix);
+    if (best !== NONE) return this.offerOf(group, best, this.standing(group));
     this.supplier = group.splitter?.supplierOf(key) ?? NONE;
-    if (this.supplier === NONE) return "no-route";
+    if (this.supplier === NONE) return undefined;
     table.prefixes.load(this.supplier, key);
-    const plan: Plan = this.planRoute(recipient, table.best(this.supplier), true);
+    if (this.standing(group) !== "split") return undefined;
+    return this.offerOf(group, table.best(this.supplier), "network");
+  }
+
+  /** What a peer is to be told of an offer's route to a prefix. */
+  plan(recipient: Recipient, offer: Offer, prefix: PrefixId): Plan {
+    const plan: Plan = this.judge(recipient, offer, prefix);
     // Whatever keeps a supernet back is counted once, against the supernet.
-    return typeof plan === "string" ? "no-route" : plan;
+    if (typeof plan === "string") return offer.standing === "network" ? "no-route" : plan;
+    // A peer is never told to send packets to itself.
+    const leadsBack: boolean =
+      recipient.isAt(offer.nextHop.address) &&
+      recipient.rules.group.rewriter.keepsNextHop(offer, plan.edit);
+    return leadsBack ? "next-hop" : plan;
   }
 
-  /** The plan for a route whose prefix a peer's version can never say. Nothing for any other. */
-  refusal(recipient: Recipient, prefix: number, path: number): Exclude<Plan, Bundle> | undefined {
+  /** The plans for the paths to a prefix, the best first, until the peer has all that it takes. */
+  choose(recipient: Recipient, prefix: PrefixId): Choice[] {
+    const { group, addPath, pathsLimit, fallsBack } = recipient.rules;
+    const first: Offer | undefined = this.offerFor(group, prefix);
+    if (!first) return [];
+    const takesSeveral: boolean = addPath.includes(first.family);
+    const isAlone: boolean = first.standing === "default" || first.standing === "network";
+    const choices: Choice[] = [];
+    let wanted: number = takesSeveral ? pathsLimit : 1;
+    for (let offer: Offer = first; ; ) {
+      const plan: Plan = this.plan(recipient, offer, this.supplier);
+      choices.push({ offer, plan, way: this.way });
+      if (typeof plan !== "string") wanted--;
+      if (wanted < 1 || isAlone || !(takesSeveral || fallsBack)) return choices;
+      const next: PathId | undefined = this.othersTo(prefix)[choices.length - 1];
+      if (next === undefined) return choices;
+      offer = this.offerOf(group, next, first.standing);
+    }
+  }
+
+  /** Whether a prefix has any path beside the best. */
+  hasOthers(prefix: PrefixId): boolean {
+    const best: PathId = this.table.best(prefix);
+    return best !== NONE && this.table.paths.next(best) !== NONE;
+  }
+
+  /** Why a route is not sent, if the peer's version can never carry its prefix. */
+  refusal(recipient: Recipient, prefix: PrefixId, path: PathId): Hindrance | undefined {
     const { prefixes, paths } = this.table;
+    const { group } = recipient.rules;
     const { family, address, length } = prefixes.load(prefix, this.key);
-    const reason: WithheldReason | undefined = recipient.group.writer.refuse(
-      family,
-      address,
-      length,
-    );
-    return reason && (this.filter(recipient, paths.verdict(path), paths.source(path)) ?? reason);
+    const reason: WithheldReason | undefined = group.writer.refuse(family, address, length);
+    if (!reason) return undefined;
+    if (paths.source(path) === recipient.source) return "source";
+    if (this.aggregates.suppresses(this.key)) return "summary-only";
+    return group.filter(paths.accepted(path), paths.source(path)) ?? reason;
   }
 
-  /** The attributes that a bundle goes out with, valid until the next call. */
-  attributesOf(recipient: Recipient, { draft, source }: Bundle): Uint8Array | WithheldReason {
-    const { rewriter } = recipient.group;
-    const keeps: boolean = !draft.hasChosenNextHop && rewriter.keepsNextHop(draft.set, source);
-    if (keeps) {
-      const { address } = this.table.sets.nextHop(draft.set);
-      this.keptNextHops.add(address);
-      if (recipient.isAt(address)) return "next-hop";
-    }
+  /** The attributes that an offer goes out with, valid until the next call. */
+  attributesOf(
+    group: UpdateGroup,
+    offer: Offer,
+    edit: Edit | undefined,
+  ): Uint8Array | WithheldReason {
     try {
-      return rewriter.rewrite(draft, source, keeps) ?? "next-hop";
+      return group.rewriter.rewrite(offer, this.octetsOf(offer), edit) ?? "next-hop";
     } catch (error: unknown) {
       if (error instanceof ValueError) return "too-large";
       throw error;
     }
   }
 
-  /** Plans the route to the prefix in `key`, or one network of it. */
-  private planRoute(recipient: Recipient, path: number, asNetwork: boolean): Plan {
-    const { table, key } = this;
-    const { group } = recipient;
-    const set: number = table.paths.verdict(path);
-    const source: Source = table.paths.source(path);
-    if (source !== this.lastSource) this.sources.add(source);
-    this.lastSource = source;
-    const filtered: FilteredReason | undefined = this.filter(recipient, set, source);
-    if (filtered) return filtered;
-    const { family, address, length } = key;
-    const refusal: WithheldReason | undefined = group.writer.refuse(family, address, length);
-    if (refusal && group.refusesOutright) return refusal;
-    const offer: Offer = this.offer(set, source);
-    let draft: Draft | undefined;
-    try {
-      draft = group.policy.run(offer.draft, key);
-    } catch (error: unknown) {
-      if (error instanceof ValueError) return "too-large";
-      throw error;
-    }
-    if (!draft) return "policy";
-    if (refusal) {
-      if (!group.splitter?.networksOf(key)) return refusal;
-      // RFC 4271 §5.1.6.
-      if (table.sets.has(set, SetFlag.ATOMIC_AGGREGATE)) return "atomic-aggregate";
-      if (!asNetwork) return "split";
-    }
-    let bundle: Bundle | undefined = offer.bundle;
-    while (bundle && bundle.draft !== draft) bundle = bundle.sibling;
-    if (bundle) return bundle;
-    offer.bundle = this.bundle(family, offer.source, draft, offer.bundle);
-    return offer.bundle;
+  octetsOf(offer: Offer): Uint8Array {
+    offer.knownOctets ??= this.table.sets.octets(offer.set);
+    return offer.knownOctets;
   }
 
-  /** Why the route to the prefix in `key` is not for a peer, before any policy. */
-  private filter(recipient: Recipient, set: number, source: Source): FilteredReason | undefined {
-    if (source === recipient.source) return "source";
-    const filtered: FilteredReason | undefined = recipient.group.filter(set, source);
-    return filtered ?? (this.aggregates.suppresses(this.key) ? "summary-only" : undefined);
+  private judge({ source, rules }: Recipient, offer: Offer, prefix: PrefixId): Plan {
+    this.way = undefined;
+    this.isSettled = true;
+    if (offer.source === source) return "source";
+    if (offer.filtered !== undefined) return offer.filtered;
+    const filter: Filter = offer.standing === "default" ? rules.defaultFilter : rules.filter;
+    this.way = filter.always ?? this.run(filter, offer, prefix);
+    return this.way.accepted ? (offer.obstacle ?? this.way) : "policy";
   }
 
-  private offer(set: number, source: Source): Offer {
-    // Neighbouring ids mostly came in one UPDATE.
-    if (this.lastOffer?.draft.set === set && this.lastOffer.source === source)
-      return this.lastOffer;
-    const sibling: Offer | undefined = this.offers.get(set);
-    let offer: Offer | undefined = sibling;
-    while (offer && offer.source !== source) offer = offer.sibling;
-    if (!offer) {
-      const draft: Draft = new Draft(this.table.sets, set);
-      offer = { source, draft, sibling, bundle: undefined };
-      this.offers.set(set, offer);
+  private run(filter: Filter, offer: Offer, prefix: PrefixId): Way {
+    if (filter !== this.filter || offer !== this.filtered) {
+      filter.begin(this.octetsOf(offer), offer.source);
+      this.filter = filter;
+      this.filtered = offer;
     }
+    const way: Way = filter.run(this.table.prefixes.load(prefix, this.key));
+    this.isSettled = filter.isSettled;
+    return way;
+  }
+
+  /** The eligible paths other than the best, in order of preference. */
+  private othersTo(prefix: PrefixId): readonly PathId[] {
+    const { table } = this;
+    if (!this.hasOthers(prefix)) return [];
+    const best: PathId = table.best(prefix);
+    this.rankings ??= new Map();
+    const others: PathId[] =
+      this.rankings.get(prefix) ??
+      table.ranked(prefix).filter((path: PathId): boolean => path !== best);
+    this.rankings.set(prefix, others);
+    return others;
+  }
+
+  /** The standing of the prefix in `key`. */
+  private standing({ writer, splitter }: UpdateGroup): Standing {
+    const { key } = this;
+    if (this.aggregates.suppresses(key)) return "summary-only";
+    const refusal: WithheldReason | undefined = writer.refuse(key.family, key.address, key.length);
+    if (!refusal) return "plain";
+    return splitter?.networksOf(key) ? "split" : refusal;
+  }
+
+  private offerOf(group: UpdateGroup, path: PathId, standing: Standing): Offer {
+    const { paths } = this.table;
+    return this.offer(group, paths.accepted(path), paths.source(path), standing);
+  }
+
+  private offer(group: UpdateGroup, set: SetId, source: Source, standing: Standing): Offer {
+    const { family } = this.key;
+    const sibling: Offer | undefined = this.slots[set % SLOTS];
+    for (let known: Offer | undefined = sibling; known; known = known.sibling) {
+      if (known.set !== set || known.source !== source) continue;
+      if (known.standing === standing && known.family === family) return known;
+    }
+    const nextHop: NextHop = this.table.sets.nextHop(set);
+    const offer: Offer = new Offer({ set, source, family, standing, nextHop, sibling });
+    if (source !== this.lastOffer?.source) this.sources.add(source);
+    if (nextHop !== this.lastOffer?.nextHop) this.nextHops.add(nextHop.address);
+    offer.filtered = group.filter(set, source);
+    if (standing === "summary-only") offer.filtered ??= standing;
+    else offer.obstacle = this.obstacle(group, set, standing);
+    this.slots[set % SLOTS] = offer;
+    this.offers.push(offer);
     this.lastOffer = offer;
     return offer;
   }
 
-  private bundle(family: Family, source: Source, draft: Draft, sibling?: Bundle): Bundle {
-    const bundle: Bundle = { family, source, draft, sibling, first: -1, last: -1 };
-    this.bundles.push(bundle);
-    return bundle;
+  private obstacle(
+    group: UpdateGroup,
+    set: SetId,
+    standing: Exclude<Standing, "summary-only">,
+  ): Offer["obstacle"] {
+    const { sets } = this.table;
+    const isSplit: boolean = standing === "split" || standing === "network";
+    // RFC 4271 §5.1.6.
+    if (isSplit && sets.has(set, SetFlag.ATOMIC_AGGREGATE)) return "atomic-aggregate";
+    const fits: boolean = standing === "plain" || standing === "default" || standing === "network";
+    // RFC 9494 §4.3.
+    if ((fits || isSplit) && !group.takesStale && sets.has(set, SetFlag.LLGR_STALE)) return "stale";
+    return fits ? undefined : (standing as Offer["obstacle"]);
   }
 
-  private defaultBundle(family: Family): Bundle {
-    const { sets } = this.table;
+  private defaultSet(family: Family): SetId {
     const nextHop: string = family === "ipv4" ? "0.0.0.0" : "::";
     // RFC 1397 gives a made-up default route the ORIGIN INCOMPLETE.
-    this.defaultSets[family] ??= sets.intern(
+    this.defaultSets[family] ??= this.table.sets.intern(
       encodeAttributes({ origin: "incomplete", asPath: [], nextHop }),
     );
-    return this.bundle(family, this.local, new Draft(sets, this.defaultSets[family]));
+    return this.defaultSets[family];
   }
 }

@@ -20,9 +20,14 @@ export class Rounds {
     return this.due.size === 0;
   }
 
+  /** Whether `next` has a block to give. Asking starts no round. */
+  get hasWork(): boolean {
+    return !this.isOver || (!this.waiting && this.owed.size + this.unmarked.size > 0);
+  }
+
   /** The block to serve next, in a new round if need be. */
   next(): number | undefined {
-    if (this.isOver && !this.waiting && this.owed.size + this.unmarked.size > 0) {
+    if (this.isOver && this.hasWork) {
       this.due = new Set([...this.unmarked.keys(), ...this.owed]);
     }
     return this.due.values().next().value;

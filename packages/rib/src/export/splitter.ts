@@ -1,6 +1,6 @@
 import { classfulNetworks, classfulRefusal } from "@polybgp/core/toolkit";
+import { NONE, type PrefixId } from "../store/ids.js";
 import { PrefixKey } from "../store/prefix-key.js";
-import { NONE } from "../store/records.js";
 import type { RouteTable } from "../table/route-table.js";
 
 const DEFAULT_LIMIT: number = 256;
@@ -38,11 +38,11 @@ export class Splitter {
    * The longest route in use that covers a network, or `NONE`. Packets follow that route, so no
    * shorter one may stand in if it cannot be sent.
    */
-  supplierOf(key: PrefixKey): number {
+  supplierOf(key: PrefixKey): PrefixId {
     if (!this.maySupply(key)) return NONE;
     const { address, length } = key;
     for (let shorter: number = length - 1; shorter > 0; shorter--) {
-      const prefix: number = this.table.prefixes.find(this.scratch.setIpv4(address, shorter));
+      const prefix: PrefixId = this.table.prefixes.find(this.scratch.setIpv4(address, shorter));
       if (prefix !== NONE && this.table.best(prefix) !== NONE) return prefix;
     }
     return NONE;

@@ -1,13 +1,18 @@
+import type { Role } from "@polybgp/core";
 import type { PrefixKey } from "../store/prefix-key.js";
 import type { AspaState, RpkiState } from "./types.js";
 
-/** Where a route was learned, as the conditions `from` and `version` see it. */
+/** Where a route was learned, as conditions see it. */
 export interface Provenance {
   readonly kind: "peer" | "local" | "aggregate";
   readonly name: string;
   readonly address: string;
   readonly groups: readonly string[];
   readonly version: number | undefined;
+  // What ASPA verification needs to know.
+  readonly as: number;
+  readonly external: boolean;
+  readonly role: Role | undefined;
 }
 
 /** Answers the conditions `rpki` and `aspa`. */

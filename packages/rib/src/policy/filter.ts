@@ -74,6 +74,8 @@ export class Filter {
   readonly key: string;
   readonly acceptsAll: boolean;
   readonly rejectsAll: boolean;
+  /** The way of every route, if the first rule decides them all. */
+  readonly always: Way | undefined;
   /** It has the condition `rpki` or `aspa`. */
   readonly usesValidation: boolean;
   /** It has the condition `from`. */
@@ -110,6 +112,7 @@ export class Filter {
     this.usesNames = keys.has("from");
     const [{ conditions, change, action }] = this.rules;
     this.acceptsAll = conditions.length === 0 && !change && action === "accept";
+    this.always = conditions.length === 0 && action ? this.branch(this.start, 0) : undefined;
     this.rejectsAll = !rules.some((rule: Rule): boolean => rule.action === "accept");
     this.key = JSON.stringify([
       policy,

@@ -2,6 +2,7 @@ import { decodeAttributes, encodeAttributes, type Route, ValueError } from "@pol
 import { PrefixKey } from "../store/prefix-key.js";
 import type { Provenance } from "./context.js";
 import { Filter, type Way } from "./filter.js";
+import { LOCAL } from "./subject.js";
 import type { AspaState, Policy, RpkiState } from "./types.js";
 
 /** A route, with what conditions may ask about it beside its attributes. */
@@ -37,7 +38,7 @@ export interface RouteFilterOptions {
 
 function provenanceOf({ from = "local", address, groups = [], version }: FilterInput): Provenance {
   const kind: Provenance["kind"] = from === "local" || from === "aggregate" ? from : "peer";
-  return { kind, name: from, address: address ?? "0.0.0.0", groups, version };
+  return { ...LOCAL, kind, name: from, address: address ?? LOCAL.address, groups, version };
 }
 
 /** Runs a policy over readable routes, with no table. */

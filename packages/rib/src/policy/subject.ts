@@ -11,6 +11,9 @@ export const LOCAL: Provenance = {
   address: "0.0.0.0",
   groups: [],
   version: undefined,
+  as: 0,
+  external: false,
+  role: undefined,
 };
 
 /** The route that a policy is judging. One subject is reused, so a route allocates nothing. */
