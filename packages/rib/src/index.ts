@@ -1,3 +1,4 @@
-export { checkPolicy } from "./policy/policy.js";
+export * from "./policy/index.js";
 export { Rib } from "./rib.js";
+export { checkDamping } from "./table/damping.js";
 export type * from "./types.js";

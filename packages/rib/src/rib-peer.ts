@@ -1,119 +1,262 @@
-import type { Family, RouteChange, WithheldReason } from "@polybgp/core";
-import type { Dissemination } from "./export/dissemination.js";
-import { Mark, WITHHELD_REASONS } from "./export/outbox.js";
-import { Recipient } from "./export/recipient.js";
-import { UpdateGroup } from "./export/update-group.js";
-import { CompiledPolicy } from "./policy/policy.js";
+import { type Family, type RouteChange, ValueError } from "@polybgp/core";
+import { FAMILIES } from "@polybgp/core/toolkit";
+import type { Recipient } from "./export/recipient.js";
+import type { RibParts } from "./parts.js";
+import { NONE, type PathId, type PrefixId } from "./store/ids.js";
+import type { Admission } from "./table/admission.js";
+import { checkDamping, Damper } from "./table/damping.js";
 import { Importer } from "./table/importer.js";
 import { lookAhead } from "./table/look-ahead.js";
-import type { RouteTable } from "./table/route-table.js";
-import type { Source } from "./table/sources.js";
-import type { Sweeper } from "./table/sweeper.js";
-import type { PeerPolicy, PeerSession, RibPeer, RibWarning, RouteCounts } from "./types.js";
+import type { Source, Tally } from "./table/sources.js";
+import type {
+  AttachedPeer,
+  FamilyCounts,
+  PeerPolicy,
+  PeerSession,
+  RouteCounts,
+  SessionChanges,
+} from "./types.js";
 
-/** The parts of a RIB that its peers work on. */
-export interface RibParts {
-  readonly table: RouteTable;
-  readonly sweeper: Sweeper;
-  readonly dissemination: Dissemination;
-  readonly peers: Map<string, AttachedPeer>;
-  readonly onWarning: ((warning: RibWarning) => void) | undefined;
+const NOTHING_SENT: Pick<RouteCounts, "advertised" | "withheld" | "withheldBy"> = {
+  advertised: 0,
+  withheld: 0,
+  withheldBy: {},
+};
+
+/** What the conditions of a rule can ask about a source. */
+function labelsOf({ name, groups, version, role }: Source): string {
+  return JSON.stringify([name, groups, version, role]);
 }
 
-/** One established connection's two directions. */
-export class AttachedPeer implements RibPeer {
-  readonly recipient: Recipient;
-  private readonly parts: RibParts;
-  private readonly session: PeerSession;
-  private readonly importer: Importer;
-  private importText: string;
+function nameTaken(name: string): ValueError {
+  return new ValueError(`a peer named ${name} is attached already`);
+}
 
-  constructor(parts: RibParts, session: PeerSession, policy: PeerPolicy) {
-    const { table, onWarning } = parts;
+/** One established connection's two directions, and then the stale routes that it leaves. */
+export class Attachment implements AttachedPeer {
+  private readonly parts: RibParts;
+  private readonly importer: Importer;
+  private readonly source: Source;
+  private readonly recipient: Recipient;
+  private session: PeerSession;
+  private policy: PeerPolicy;
+  /** `superseded` is once a later connection has taken its routes over. */
+  private state: "connected" | "suspended" | "superseded" | "ended" = "connected";
+
+  /** Throws a `ValueError`. */
+  static of(parts: RibParts, session: PeerSession, policy: PeerPolicy): Attachment {
+    if (parts.recipients.has(session.name)) throw nameTaken(session.name);
+    const earlier: AttachedPeer | undefined = parts.suspended.get(session.name);
+    return new Attachment(
+      parts,
+      session,
+      policy,
+      earlier instanceof Attachment ? earlier : undefined,
+    );
+  }
+
+  private constructor(
+    parts: RibParts,
+    session: PeerSession,
+    policy: PeerPolicy,
+    earlier?: Attachment,
+  ) {
+    const { table } = parts;
+    const continues: boolean = earlier?.source.continuesIn(session, table.identity) ?? false;
     this.parts = parts;
     this.session = session;
-    const group: UpdateGroup = this.groupFor(policy);
-    const rules: CompiledPolicy = this.compileImport(policy);
-    const source: Source = table.sources.create(session);
-    this.importText = JSON.stringify(policy.import);
-    this.importer = new Importer(table, source, rules, session, onWarning);
-    this.recipient = new Recipient(table, session, source, group, onWarning);
-    this.recipient.rounds.paced = policy.paced ?? false;
-    parts.peers.set(session.name, this);
-    parts.dissemination.add(this.recipient);
+    this.policy = policy;
+    this.source = earlier && continues ? earlier.source : table.sources.create(session);
+    let admission: Admission;
+    try {
+      if (policy.damping) checkDamping(policy.damping);
+      this.importer =
+        earlier && continues ? earlier.importer : new Importer(table, this.source, policy, parts);
+      admission = continues ? this.importer.compile(policy) : this.importer.admission;
+      this.recipient = parts.dissemination.attach(session, this.source, policy);
+    } catch (error: unknown) {
+      if (!continues) table.sources.delete(this.source);
+      throw error;
+    }
+    if (earlier && continues) earlier.state = "superseded";
+    else earlier?.detach();
+    parts.suspended.delete(session.name);
+    parts.importers.set(this.source, this.importer);
+    parts.recipients.set(session.name, this.recipient);
+    this.describe(session);
+    this.admit(admission);
   }
 
   get counts(): RouteCounts {
-    const { source, outbox } = this.recipient;
-    const withheldBy: Partial<Record<WithheldReason, number>> = {};
-    let withheld = 0;
-    for (const [index, reason] of WITHHELD_REASONS.entries()) {
-      const count: number = outbox.counts[Mark.WITHHELD + index];
-      if (count > 0) withheldBy[reason] = count;
-      withheld += count;
-    }
-    const { received } = source;
-    const accepted: number = source.ipv4.accepted + source.ipv6.accepted;
-    return { received, accepted, advertised: outbox.counts[Mark.ADVERTISED], withheld, withheldBy };
+    const { ipv4, ipv6, received } = this.source;
+    const stale: number = ipv4.stale + ipv6.stale;
+    const damped: number = ipv4.damped + ipv6.damped;
+    return {
+      received,
+      accepted: ipv4.accepted + ipv6.accepted,
+      ...(this.state === "connected" ? this.recipient.counts : NOTHING_SENT),
+      ...(stale > 0 && { stale }),
+      ...(damped > 0 && { damped }),
+    };
+  }
+
+  countsOf(family: Family): FamilyCounts {
+    const { received, accepted, stale } = this.source[family];
+    return { received, accepted, stale };
   }
 
   receive(changes: readonly RouteChange[]): void {
-    if (this.importer.source.down) return;
-    lookAhead(this.parts.table, changes);
-    for (const change of changes) this.importer.apply(change);
+    if (this.state !== "connected") return;
+    const { table, taps } = this.parts;
+    lookAhead(table, changes);
+    for (const change of changes) {
+      taps.received?.(this.name, change);
+      this.importer.apply(change);
+    }
   }
 
   configure(policy: PeerPolicy): void {
-    const { recipient, importer } = this;
-    if (importer.source.down) return;
-    const group: UpdateGroup = this.groupFor(policy);
-    const importText: string = JSON.stringify(policy.import);
-    if (importText !== this.importText) {
-      importer.policy = this.compileImport(policy);
-      this.importText = importText;
-      this.parts.sweeper.visit(this.review);
-    }
-    if (group !== recipient.group) {
-      recipient.group = group;
-      recipient.oweAll();
-    }
-    recipient.rounds.paced = policy.paced ?? false;
-    if (!policy.paced) this.nextRound();
+    if (!this.hasRoutes) return;
+    if (policy.damping) checkDamping(policy.damping);
+    const admission: Admission = this.importer.compile(policy);
+    if (this.state === "connected") this.recipient.configure(this.session, policy);
+    this.policy = policy;
+    this.admit(admission);
+  }
+
+  update(changes: SessionChanges): void {
+    if (!this.hasRoutes) return;
+    const session: PeerSession = { ...this.session, ...changes };
+    if (session.name !== this.name) this.rename(session.name);
+    this.session = session;
+    this.describe(session);
+    if (this.state === "connected") this.recipient.configure(session, this.policy);
+    if (changes.acceptsNextHop) this.parts.sweeper.visit(this.importer.review);
   }
 
   refresh(family?: Family): void {
-    if (!this.importer.source.down) this.recipient.oweAll(family);
+    if (this.state === "connected") this.recipient.oweAll(family);
+  }
+
+  refuse(refused: Uint8Array, resend: Uint8Array): void {
+    if (this.state === "connected") this.recipient.refuse(refused, resend);
   }
 
   nextRound(): void {
-    this.recipient.rounds.waiting = false;
+    this.recipient.nextRound();
+  }
+
+  suspend(families: readonly Family[]): void {
+    if (this.state !== "connected") return;
+    this.disconnect();
+    this.state = "suspended";
+    this.parts.suspended.set(this.name, this);
+    this.source.generation++;
+    for (const family of FAMILIES) this.source[family].stale = this.source[family].received;
+    for (const family of FAMILIES) if (!families.includes(family)) this.dropStale(family);
+  }
+
+  dropStale(family?: Family): void {
+    if (!this.hasRoutes) return;
+    const { source } = this;
+    for (const each of family ? [family] : FAMILIES) {
+      source[each].keptFrom = source.generation;
+      if (source[each].stale > 0) this.parts.sweeper.purge(source);
+    }
+    const isKept = (each: Family): boolean => source[each].keptFrom < source.generation;
+    if (this.state === "suspended" && !FAMILIES.some(isKept)) this.detach();
+  }
+
+  prolongStale(family: Family): void {
+    if (!this.hasRoutes) return;
+    const tally: Tally = this.source[family];
+    tally.longLivedBefore = this.source.generation;
+    if (tally.stale > 0) this.parts.sweeper.visit(this.importer.review);
   }
 
   detach(): void {
+    if (!this.hasRoutes) return;
+    const { parts, source, importer } = this;
+    if (this.state === "connected") this.disconnect();
+    else parts.suspended.delete(this.name);
+    this.state = "ended";
+    source.down = true;
+    if (importer.damper) importer.damper.onReuse = undefined;
+    parts.importers.delete(source);
+    parts.sweeper.cancel(importer.review);
+    parts.sweeper.purge(source);
+  }
+
+  private get name(): string {
+    return this.session.name;
+  }
+
+  /** Whether the source's routes are this connection's to deal with. */
+  private get hasRoutes(): boolean {
+    return this.state === "connected" || this.state === "suspended";
+  }
+
+  private disconnect(): void {
+    this.parts.recipients.delete(this.name);
+    this.parts.dissemination.remove(this.recipient);
+  }
+
+  private admit(admission: Admission): void {
     const { parts, importer } = this;
-    if (importer.source.down) return;
-    parts.peers.delete(this.session.name);
-    parts.dissemination.remove(this.recipient);
-    importer.source.down = true;
-    parts.sweeper.cancel(this.review);
-    parts.sweeper.purge(importer.source);
-  }
-
-  private readonly review = (prefix: number): void => this.importer.review(prefix);
-
-  private groupFor(policy: PeerPolicy): UpdateGroup {
-    const group: UpdateGroup = new UpdateGroup(this.parts.table, this.session, policy);
-    for (const { recipient } of this.parts.peers.values()) {
-      if (recipient.group.key === group.key) return recipient.group;
+    if (admission.key !== importer.admission.key) {
+      importer.admission = admission;
+      importer.follow(this.session);
+      parts.sweeper.visit(importer.review);
     }
-    return group;
+    // RFC 2439 §5: damping within an AS would make its routers disagree.
+    const { damping } = this.source.external ? this.policy : { damping: undefined };
+    if (damping && !parts.dampers.has(this.name)) {
+      parts.dampers.set(this.name, new Damper(parts.table.prefixes, parts.time));
+    }
+    importer.damper = parts.dampers.get(this.name);
+    if (!importer.damper) return;
+    importer.damper.configure(damping);
+    importer.damper.onReuse = importer.review;
   }
 
-  private compileImport(policy: PeerPolicy): CompiledPolicy {
-    const { as, address } = this.session;
-    return new CompiledPolicy(policy.import, {
-      prependAs: as === this.parts.table.identity.as ? undefined : as,
-      self: [address.replace(/%.*/, "")],
-    });
+  private rename(name: string): void {
+    const { recipients, suspended, dampers } = this.parts;
+    if (recipients.has(name) || suspended.has(name)) throw nameTaken(name);
+    if (recipients.delete(this.name)) recipients.set(name, this.recipient);
+    if (suspended.delete(this.name)) suspended.set(name, this);
+    const { damper } = this.importer;
+    if (!damper) return;
+    // A history that an earlier peer left under that name has to run out somewhere.
+    const left: Damper | undefined = dampers.get(name);
+    left?.configure(undefined);
+    if (left) dampers.set(this.name, left);
+    else dampers.delete(this.name);
+    dampers.set(name, damper);
   }
+
+  /** Follows a session in which the peer may differ from what its routes were judged by. */
+  private describe(session: PeerSession): void {
+    const { parts, source, importer } = this;
+    const { identifier, reflectorClient, routeServerClient } = source;
+    const labels: string = labelsOf(source);
+    source.describe(session);
+    importer.follow(session);
+    if (labels !== labelsOf(source)) {
+      parts.sweeper.visit(importer.review);
+      parts.dissemination.relabel();
+    }
+    if (identifier !== source.identifier) parts.sweeper.reconsider();
+    const isSame: boolean =
+      identifier === source.identifier &&
+      reflectorClient === source.reflectorClient &&
+      routeServerClient === source.routeServerClient;
+    if (!isSame) parts.sweeper.visit(this.resend);
+  }
+
+  private readonly resend = (prefix: PrefixId): void => {
+    const { table } = this.parts;
+    const best: PathId = table.best(prefix);
+    if (best === NONE || !this.source.prefixes.has(prefix)) return;
+    if (table.pathWatchers > 0 || table.paths.source(best) === this.source) table.touch(prefix);
+  };
 }

@@ -1,36 +1,44 @@
 import { encodeAttributes, encodePrefixes, type RouteChange, ValueError } from "@polybgp/core";
-import { familyOf } from "@polybgp/core/toolkit";
-import { Aggregates } from "./aggregation/aggregates.js";
-import { Dissemination } from "./export/dissemination.js";
+import { familyOf, parseAddress } from "@polybgp/core/toolkit";
 import { Mark } from "./export/outbox.js";
-import { Planner } from "./export/planner.js";
-import { CompiledPolicy } from "./policy/policy.js";
-import { PeerView } from "./queries/peer-view.js";
-import { lookUp } from "./queries/prefix-search.js";
+import type { Recipient } from "./export/recipient.js";
+import { RibParts } from "./parts.js";
+import { lookUp, parseTarget } from "./queries/prefix-search.js";
+import { Preview } from "./queries/preview.js";
+import { Selection, surroundingsOf } from "./queries/selection.js";
 import { TableView } from "./queries/table-view.js";
-import { AttachedPeer, type RibParts } from "./rib-peer.js";
+import { walkBest, walkSource } from "./queries/walks.js";
+import { Attachment } from "./rib-peer.js";
+import { NONE, type PathId, type PrefixId } from "./store/ids.js";
+import { isMulticast } from "./store/next-hops.js";
 import { MAX_RUN } from "./store/octet-heap.js";
 import { PrefixKey } from "./store/prefix-key.js";
-import { NONE } from "./store/records.js";
-import { Importer, isUnicast } from "./table/importer.js";
-import { RouteTable } from "./table/route-table.js";
-import { Sweeper } from "./table/sweeper.js";
+import { PrefixFlag } from "./store/prefix-table.js";
+import { type Importer, isUnicast } from "./table/importer.js";
+import { isTouchedBy } from "./table/revalidation.js";
+import type { RouteTable } from "./table/route-table.js";
+import { Runs } from "./table/runs.js";
 import type {
   Aggregate,
+  AttachedPeer,
   BestChange,
   Delivery,
   Explanation,
   LocalRoute,
   OutgoingRoute,
   PeerPolicy,
+  PeerPreview,
   PeerSession,
   PrefixPaths,
   RibOptions,
-  RibPeer,
   RibSize,
+  RibTaps,
   RouteQuery,
+  RouteTotal,
+  Surroundings,
   TableRoute,
   TieBreak,
+  Validator,
 } from "./types.js";
 
 /**
@@ -40,29 +48,20 @@ import type {
 export class Rib {
   /** Called from `step`. It costs an object for each route, so set it only while it is needed. */
   onBestChange: ((change: BestChange) => void) | undefined;
-  private readonly table: RouteTable;
   private readonly parts: RibParts;
-  private readonly local: Importer;
-  private readonly aggregates: Aggregates;
+  private readonly table: RouteTable;
   private readonly tableView: TableView;
-  private readonly peerView: PeerView;
+  private readonly bestRuns: Runs;
+  private readonly key: PrefixKey = new PrefixKey();
+  private isDeferred = false;
 
   constructor(options: RibOptions) {
-    const table: RouteTable = new RouteTable(options);
-    const acceptAll: CompiledPolicy = new CompiledPolicy("accept", { self: [] });
-    this.table = table;
-    this.local = new Importer(table, table.sources.create("local"), acceptAll);
-    this.aggregates = new Aggregates(table);
-    const planner: Planner = new Planner(table, this.aggregates, this.local.source);
-    this.parts = {
-      table,
-      sweeper: new Sweeper(table),
-      dissemination: new Dissemination(table, planner),
-      peers: new Map(),
-      onWarning: options.onWarning,
-    };
-    this.tableView = new TableView(table);
-    this.peerView = new PeerView(table, planner);
+    this.parts = new RibParts(options);
+    this.table = this.parts.table;
+    this.tableView = new TableView(this.table, this.parts.importers);
+    this.bestRuns = new Runs(this.table.sets, (change: RouteChange): void =>
+      this.taps.best?.(change),
+    );
   }
 
   get size(): RibSize {
@@ -70,12 +69,18 @@ export class Rib {
     return { prefixes: prefixes.size, paths: paths.size, attributeSets: sets.size };
   }
 
-  /** Adds an established connection, which is owed the whole table. Throws a `ValueError`. */
-  attach(session: PeerSession, policy: PeerPolicy): RibPeer {
-    if (this.parts.peers.has(session.name)) {
-      throw new ValueError(`a peer named ${session.name} is attached already`);
-    }
-    return new AttachedPeer(this.parts, session, policy);
+  /** Listeners for routes as octets. Set its members while they are needed. */
+  get taps(): RibTaps {
+    return this.parts.taps;
+  }
+
+  set taps(taps: RibTaps) {
+    this.parts.taps = taps;
+  }
+
+  /** Adds an established connection, which is then sent the whole table. Throws a `ValueError`. */
+  attach(session: PeerSession, policy: PeerPolicy): AttachedPeer {
+    return Attachment.of(this.parts, session, policy);
   }
 
   /** Adds a route of our own, or replaces it. Throws a `ValueError`. */
@@ -85,6 +90,9 @@ export class Rib {
     if (!isUnicast(key)) throw new ValueError(`${prefix} is not a unicast prefix`);
     if (familyOf(nextHop) !== key.family) {
       throw new ValueError(`the next hop ${nextHop} is not of the same family as ${prefix}`);
+    }
+    if (isMulticast(parseAddress(nextHop))) {
+      throw new ValueError(`the next hop ${nextHop} is not a unicast address`);
     }
     const { origin = "igp", asPath = [] } = given;
     this.originateOctets({
@@ -96,8 +104,8 @@ export class Rib {
 
   /** Removes a route of our own, and says whether there was one. Throws a `ValueError`. */
   withdraw(prefix: string): boolean {
-    const id: number = this.table.prefixes.find(PrefixKey.parse(prefix));
-    return id !== NONE && this.table.withdraw(id, this.local.source);
+    const id: PrefixId = this.table.prefixes.find(PrefixKey.parse(prefix));
+    return id !== NONE && this.table.withdraw(id, this.parts.local.source);
   }
 
   /** Adds or removes many routes of our own. The octets must be well formed. */
@@ -105,18 +113,55 @@ export class Rib {
     if (change.attributes && change.attributes.length > MAX_RUN) {
       throw new ValueError(`the attributes take more than ${MAX_RUN} octets`);
     }
-    this.local.apply(change);
+    this.parts.local.apply(change);
   }
 
   /** Replaces the aggregates. Throws a `ValueError`. */
   setAggregates(aggregates: readonly Aggregate[]): void {
-    this.aggregates.configure(aggregates);
+    this.parts.aggregates.configure(aggregates);
   }
 
   setTieBreak(tieBreak: TieBreak): void {
     if (tieBreak === this.table.decision.tieBreak) return;
     this.table.decision.tieBreak = tieBreak;
     this.parts.sweeper.reconsider();
+  }
+
+  /** From now on, a `BestChange` has up to this many routes of equal cost, the best included. */
+  setMultipath(most: number): void {
+    this.table.multipath = Math.max(1, most);
+  }
+
+  /** While we restart, routes are taken in, but none is reported or sent (RFC 4724 §4.1). */
+  setDeferred(isDeferred: boolean): void {
+    this.isDeferred = isDeferred;
+  }
+
+  /** Flap damping needs to be told the time, in seconds that never go back, about once a second. */
+  setTime(seconds: number): void {
+    this.parts.time.now = seconds;
+  }
+
+  /**
+   * Replaces the RPKI records. `changed` has those that came or went, and only the routes that they
+   * touch are judged again; without it, all are.
+   */
+  setValidator(validator: Validator | undefined, changed?: Validator): void {
+    const { table, sweeper, importers, dissemination } = this.parts;
+    const hadAspas = Boolean(table.validation.validator?.size.aspas);
+    table.validation.validator = validator;
+    // The first ASPA record starts the checks that need no record, and the last one ends them.
+    const known: Validator | undefined =
+      hadAspas === Boolean(validator?.size.aspas) ? changed : undefined;
+    const judges: Importer[] = [...importers.values()].filter(
+      ({ admission }: Importer): boolean => admission.filter.usesValidation,
+    );
+    if (judges.length === 0 && !dissemination.usesValidation) return;
+    sweeper.visit((prefix: PrefixId): void => {
+      if (known && !isTouchedBy(table, prefix, known)) return;
+      for (const importer of judges) importer.review(prefix);
+      dissemination.revalidated(prefix);
+    });
   }
 
   /** Asks the resolver about every next hop again, and decides anew if an answer changed. */
@@ -126,23 +171,52 @@ export class Rib {
 
   /** Does a few milliseconds of work at most. False once nothing more can be done. */
   step(): boolean {
-    const { sweeper, dissemination } = this.parts;
-    dissemination.onChange = this.onBestChange && this.reportChange;
+    const { sweeper, aggregates, dissemination } = this.parts;
     // Each job has its turn in every step, so that none can starve another.
     let worked: boolean = sweeper.step();
-    worked = this.aggregates.step() || worked;
-    worked = dissemination.distribute() || worked;
-    worked = dissemination.send() || worked;
+    worked = this.parts.stepDampers() || worked;
+    worked = aggregates.step() || worked;
+    if (!this.isDeferred) {
+      dissemination.onChange = this.onBestChange || this.taps.best ? this.reportChange : undefined;
+      worked = dissemination.distribute() || worked;
+      this.bestRuns.flush();
+      worked = dissemination.send() || worked;
+    }
     worked = dissemination.tidy() || worked;
     return this.table.prefixes.tidy(!worked) || worked;
   }
 
   /**
    * Every path in prefix order, the best first. The table may change during the iteration, and
-   * `undefined` comes now and then as a chance to let other work run.
+   * `undefined` comes now and then as a chance to let other work run. Throws a `ValueError`.
    */
   routes(query: RouteQuery = {}): Iterable<TableRoute | undefined> {
-    return this.tableView.routes(query);
+    return this.tableView.routes(new Selection(this.table, query), query.target);
+  }
+
+  /** Counts what `routes` would list. It yields chances to pause, and returns the result. */
+  count(query: RouteQuery = {}): Generator<undefined, RouteTotal> {
+    return new Selection(this.table, query).count();
+  }
+
+  /** What covers a prefix, and what lies within it. Iterates as `count` does. */
+  surroundings(prefix: string): Generator<undefined, Surroundings> {
+    return surroundingsOf(this.table, parseTarget(prefix));
+  }
+
+  /**
+   * What each peer would gain and lose if the named ones had these policies, or with `undefined`
+   * were removed. It changes nothing. Iterates as `count` does, and throws a `ValueError`.
+   */
+  preview(
+    policies: ReadonlyMap<string, PeerPolicy | undefined>,
+  ): Generator<undefined, PeerPreview[]> {
+    return new Preview(this.parts, policies).run();
+  }
+
+  /** The routes in use for a prefix, the best first: several only after `setMultipath`. */
+  equalCost(prefix: string): TableRoute[] {
+    return this.tableView.equalCost(this.table.prefixes.find(PrefixKey.parse(prefix)));
   }
 
   /** The eligible paths as octets, for saving a table quickly. Iterates as `routes` does. */
@@ -150,12 +224,32 @@ export class Rib {
     return this.tableView.paths();
   }
 
+  /**
+   * The routes in use, or one view of a peer's, as octets that are valid until the table next
+   * changes. They come in no order, and otherwise as `routes` gives them.
+   */
+  walk(view: "best"): Iterable<RouteChange | undefined>;
+  walk(
+    view: "received" | "accepted" | "advertised",
+    peer: string,
+  ): Iterable<RouteChange | undefined>;
+  walk(
+    view: "best" | "received" | "accepted" | "advertised",
+    peer = "",
+  ): Iterable<RouteChange | undefined> {
+    if (view === "best") return walkBest(this.table);
+    const recipient: Recipient | undefined = this.parts.recipients.get(peer);
+    if (!recipient) return [];
+    if (view === "advertised") return this.parts.peerView.walk(recipient);
+    return walkSource(this.table, recipient.source, view);
+  }
+
   /** The routes that a peer holds from us, as it reads them. Iterates as `routes` does. */
   advertised(peer: string, query: RouteQuery = {}): Iterable<OutgoingRoute | undefined> {
     return this.outgoing(peer, "sent", query);
   }
 
-  /** The routes that cannot be said to a peer, with the reasons. Iterates as `routes` does. */
+  /** The routes that a peer's version cannot carry, with the reasons. Iterates as `routes` does. */
   withheld(peer: string, query: RouteQuery = {}): Iterable<OutgoingRoute | undefined> {
     return this.outgoing(peer, "withheld", query);
   }
@@ -163,16 +257,14 @@ export class Rib {
   /** All that was decided about a prefix, or about the longest one that holds an address. */
   explain(target: string): Explanation | undefined {
     const { prefixes } = this.table;
-    const peers: AttachedPeer[] = [...this.parts.peers.values()];
-    const isKnown = (id: number): boolean =>
+    const recipients: Recipient[] = [...this.parts.recipients.values()];
+    const isKnown = (id: PrefixId): boolean =>
       prefixes.firstPath(id) !== NONE ||
-      peers.some(
-        ({ recipient }: AttachedPeer): boolean => recipient.outbox.mark(id) !== Mark.NOTHING,
-      );
-    const prefix: number = lookUp(prefixes, target, isKnown);
+      recipients.some(({ outbox }: Recipient): boolean => outbox.mark(id) !== Mark.NOTHING);
+    const prefix: PrefixId = lookUp(prefixes, target, isKnown);
     if (prefix === NONE) return undefined;
-    const deliveries: Delivery[] = peers.map(
-      ({ recipient }: AttachedPeer): Delivery => this.peerView.delivery(recipient, prefix),
+    const deliveries: Delivery[] = recipients.flatMap((recipient: Recipient): Delivery[] =>
+      this.parts.peerView.deliveries(recipient, prefix),
     );
     return { ...this.tableView.decision(prefix), deliveries };
   }
@@ -182,16 +274,31 @@ export class Rib {
     which: "sent" | "withheld",
     query: RouteQuery,
   ): Iterable<OutgoingRoute | undefined> {
-    const peer: AttachedPeer | undefined = this.parts.peers.get(name);
-    return peer ? this.peerView.routes(peer.recipient, which, query) : [];
+    const recipient: Recipient | undefined = this.parts.recipients.get(name);
+    const selection: Selection = new Selection(this.table, query);
+    return recipient ? selection.among(this.parts.peerView.routes(recipient, which, query)) : [];
   }
 
-  private readonly reportChange = (prefix: number): void => {
-    const best: number = this.table.best(prefix);
-    const route: TableRoute | undefined =
-      best === NONE ? undefined : this.tableView.route(prefix, best);
-    this.onBestChange?.(
-      route ? { prefix: route.prefix, route } : { prefix: this.table.prefixes.format(prefix) },
-    );
+  private readonly reportChange = (prefix: PrefixId): void => {
+    const { prefixes, paths } = this.table;
+    if (this.taps.best && prefixes.has(prefix, PrefixFlag.BEST_CHANGED)) {
+      const best: PathId = this.table.best(prefix);
+      this.bestRuns.add(
+        prefixes.load(prefix, this.key),
+        best === NONE ? NONE : paths.accepted(best),
+      );
+    }
+    if (!this.onBestChange) return;
+    if (!prefixes.has(prefix, PrefixFlag.BEST_CHANGED | PrefixFlag.TIES_CHANGED)) return;
+    // The listener may change the table, and with it the set of the run.
+    this.bestRuns.flush();
+    const [route, ...multipath] = this.tableView.equalCost(prefix);
+    if (!route) this.onBestChange({ prefix: prefixes.format(prefix) });
+    else
+      this.onBestChange({
+        prefix: route.prefix,
+        route,
+        ...(multipath.length > 0 && { multipath }),
+      });
   };
 }

@@ -1,7 +1,9 @@
 import type { Family, PathAttributes, Role, RouteChange, UpdateWriter } from "@polybgp/core";
+import type { ExportSettings } from "./export/types.js";
 import type { Policy } from "./policy/types.js";
 import type { FamilyCounts, RouteCounts } from "./queries/types.js";
 
+export type * from "./export/types.js";
 export type * from "./policy/types.js";
 export type * from "./queries/types.js";
 export type * from "./table/validator.js";
@@ -77,19 +79,7 @@ export interface ImportSettings {
 }
 
 /** The settings of a peer that can change without a reset. */
-export interface PeerPolicy extends ImportSettings {
-  readonly export: Policy;
-  readonly nextHopSelf?: boolean;
-  readonly thirdPartyNextHop?: boolean;
-  /** Send the default route of each family, whatever the export policy. */
-  readonly defaultRoute?: boolean;
-  /** Supernets within these may go to a classful peer as their networks. */
-  readonly split?: readonly string[];
-  /** The most networks for one supernet. Default: 256. */
-  readonly splitLimit?: number;
-  /** After each round of UPDATEs, wait for `nextRound` (the advertisement interval). */
-  readonly paced?: boolean;
-}
+export interface PeerPolicy extends ImportSettings, ExportSettings {}
 
 /** Where a peer's UPDATEs go. Its methods are called from `Rib.step`, and must not call the RIB. */
 export interface UpdateSink {
@@ -139,7 +129,14 @@ export interface PeerSession {
 export type SessionChanges = Partial<
   Pick<
     PeerSession,
-    "name" | "groups" | "localAddresses" | "linkLocalAddress" | "acceptsNextHop" | "sharesSubnet"
+    | "name"
+    | "groups"
+    | "reflectorClient"
+    | "routeServerClient"
+    | "localAddresses"
+    | "linkLocalAddress"
+    | "acceptsNextHop"
+    | "sharesSubnet"
   >
 >;
 
@@ -174,6 +171,11 @@ export interface AttachedPeer extends RibPeer {
    * The next connection that is attached with the same name, address and AS takes them over.
    */
   suspend(families: readonly Family[]): void;
+  /**
+   * The peer refused an UPDATE. The `refused` prefixes are withheld until their routes change, and
+   * those in `resend` are sent again. Both are IPv4 NLRI.
+   */
+  refuse(refused: Uint8Array, resend: Uint8Array): void;
   /** Removes the routes that are still stale, as End-of-RIB or a timer demands. */
   dropStale(family?: Family): void;
   /** Gives stale routes LLGR_STALE and the least preference, or drops those with NO_LLGR. */

@@ -1,4 +1,5 @@
 import type { Family, Route, WithheldReason } from "@polybgp/core";
+import type { Delivery } from "../export/types.js";
 import type { AspaState, RpkiState } from "../policy/types.js";
 import type { RpkiRecords } from "../table/validator.js";
 
@@ -43,9 +44,6 @@ export type IneligibleReason =
   | "first-as"
   | "route-leak"
   | "damped";
-
-/** Why a route is not meant for a peer, whatever its version. */
-export type FilteredReason = "source" | "internal" | "community" | "summary-only" | "policy";
 
 /** The steps of the decision process. */
 export type DecisionStep =
@@ -110,14 +108,6 @@ export interface PrefixPaths {
   })[];
 }
 
-/** A route as a peer reads it; or, with `reason`, as it stands in the table. */
-export interface OutgoingRoute extends Route {
-  readonly from: string;
-  readonly reason?: WithheldReason;
-  /** The supernet that supplies this network. */
-  readonly splitFrom?: string;
-}
-
 /** Which routes to list. All that is given must hold. */
 export interface RouteQuery {
   /** A prefix, matched exactly; or an address, matched by the longest prefix. */
@@ -172,25 +162,6 @@ export interface Candidate extends TableRoute {
   readonly lostAt?: DecisionStep;
   /** The records that gave `rpki` and `aspa`. */
   readonly records?: RpkiRecords;
-}
-
-/** What one peer is sent for a prefix. */
-export interface Delivery {
-  readonly peer: string;
-  readonly outcome: "sent" | "split" | "withheld" | "filtered" | "no-route";
-  readonly reason?: WithheldReason | FilteredReason;
-  /** The export rule that decided. */
-  readonly rule?: string;
-  /** As the peer reads it. */
-  readonly route?: OutgoingRoute;
-  /** With ADD-PATH, the further routes that it is sent. */
-  readonly additional?: readonly OutgoingRoute[];
-  /** What its version could not carry, in words. */
-  readonly lost?: readonly string[];
-  /** The networks that a split supernet comes to. */
-  readonly networks?: readonly string[];
-  /** The UPDATE has not been sent yet. */
-  readonly pending: boolean;
 }
 
 /** Everything that was decided about a prefix. */

@@ -70,6 +70,8 @@ function hashOf(octets: Uint8Array): number {
 
 /** Each distinct attribute set once, as canonical octets, with the fields of the decision. */
 export class AttributeSets {
+  /** How many ids have been freed. While it stays the same, an id names the same set. */
+  freed = 0;
   private readonly identity: Identity;
   private readonly nextHops: NextHops;
   private readonly records: Records<SetId> = new Records(11);
@@ -106,6 +108,7 @@ export class AttributeSets {
     this.heap.free(this.records.get(id, ADDRESS), this.records.get(id, LENGTH));
     this.nextHops.release(this.nextHop(id));
     this.records.release(id);
+    this.freed++;
   }
 
   /** A view that is valid while the set is referenced. */

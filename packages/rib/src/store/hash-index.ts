@@ -47,7 +47,7 @@ export class HashIndex<Id extends number = number> {
     const mask: number = slots.length - 1;
     for (let at: number = this.probe & mask; ; at = (at + 2) & mask) {
       const id = slots[at + 1] as Id;
-      if (id === NONE || slots[at] === hash) {
+      if (slots[at + 1] === NONE || slots[at] === hash) {
         this.probe = at + 2;
         return id;
       }

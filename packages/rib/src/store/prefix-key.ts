@@ -43,6 +43,14 @@ export class PrefixKey {
     out.length = end;
   }
 
+  copy(): PrefixKey {
+    const copy: PrefixKey = new PrefixKey();
+    copy.family = this.family;
+    copy.length = this.length;
+    copy.words.set(this.words);
+    return copy;
+  }
+
   setIpv4(address: number, length: number): this {
     this.family = "ipv4";
     this.words[0] = address;

@@ -1,7 +1,5 @@
 import { NONE } from "./ids.js";
 
-export { NONE };
-
 const PAGE_BITS: number = 12;
 const PAGE_SIZE: number = 1 << PAGE_BITS;
 
@@ -43,7 +41,7 @@ export class Records<Id extends number = number> {
   allocate(): Id {
     this.size++;
     const id = this.firstFree as Id;
-    if (id === NONE) {
+    if (this.firstFree === NONE) {
       if (this.end % PAGE_SIZE === 0) this.addPage();
       return this.end++ as Id;
     }

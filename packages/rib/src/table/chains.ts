@@ -21,6 +21,10 @@ export class Chains {
     return found;
   }
 
+  allFrom(prefix: PrefixId, source: Source): PathId[] {
+    return this.all(prefix).filter((path: PathId): boolean => this.paths.source(path) === source);
+  }
+
   /** A source's path with this Path Identifier, or with any if none is given; else `NONE`. */
   find(prefix: PrefixId, source: Source, identifier?: number): PathId {
     const { paths } = this;

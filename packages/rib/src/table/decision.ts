@@ -9,6 +9,9 @@ import type { Source } from "./sources.js";
 /** How a new path fares against the best. */
 export type Outcome = "wins" | "loses" | "unsure";
 
+/** What a decision reads of the paths. Flow specifications have their own. */
+export type Contenders = Pick<Paths, "accepted" | "source" | "identifier">;
+
 interface Step {
   readonly name: DecisionStep;
   readonly key: (sets: AttributeSets, set: SetId, source: Source) => number;
@@ -82,10 +85,10 @@ const STEPS: Readonly<Record<TieBreak, readonly Step[]>> = {
 /** Chooses among the eligible paths to one prefix, whatever the order of their arrival. */
 export class Decision {
   tieBreak: TieBreak;
-  private readonly paths: Paths;
+  private readonly paths: Contenders;
   private readonly sets: AttributeSets;
 
-  constructor(paths: Paths, sets: AttributeSets, tieBreak: TieBreak) {
+  constructor(paths: Contenders, sets: AttributeSets, tieBreak: TieBreak) {
     this.paths = paths;
     this.sets = sets;
     this.tieBreak = tieBreak;

@@ -1,4 +1,5 @@
 import type { Family } from "@polybgp/core";
+import { Originals } from "../policy/originals.js";
 import type { AttributeSets } from "../store/attribute-sets.js";
 import { Column } from "../store/column.js";
 import type { PathId, SetId } from "../store/ids.js";
@@ -23,6 +24,12 @@ export type Rejection = (typeof Rejected)[keyof typeof Rejected];
 /** What import made of a path: its attribute set, or a rejection, which is negative. */
 export type Verdict = SetId | Rejection;
 
+/** The way back from a path's accepted attributes to those received, in `Originals`. It is negative. */
+export type OriginalId = number & { readonly originalId: true };
+
+/** The attributes that a path came with. */
+export type Received = SetId | OriginalId;
+
 const REASONS: readonly IneligibleReason[] = [
   "policy",
   "as-loop",
@@ -44,6 +51,10 @@ export function isAccepted(verdict: Verdict): verdict is SetId {
   return verdict > 0;
 }
 
+function isSet(received: Received): received is SetId {
+  return received > 0;
+}
+
 /**
  * The Adj-RIBs-In: one record for each source's route to each prefix, chained by prefix. The
  * attributes as received are kept beside the verdict, so a new policy needs no help from the peer.
@@ -52,6 +63,7 @@ export class Paths {
   private readonly records: Records<PathId> = new Records(4);
   private readonly identifiers: Column<PathId> = new Column();
   private readonly generations: Column<PathId> = new Column();
+  private readonly originals: Originals = new Originals();
   private readonly sets: AttributeSets;
   private readonly sources: Sources;
 
@@ -64,14 +76,15 @@ export class Paths {
     return this.records.size;
   }
 
-  create(source: Source, family: Family, received: SetId, verdict: Verdict): PathId {
+  create(source: Source, family: Family, received: Received, verdict: Verdict): PathId {
     const path: PathId = this.records.allocate();
     const tally: Tally = family === "ipv4" ? source.ipv4 : source.ipv6;
     this.records.set(path, SOURCE, (source.id << 1) | (family === "ipv4" ? 0 : 1));
     this.records.set(path, RECEIVED, received);
     this.records.set(path, VERDICT, verdict);
     if (source.generation > 0) this.generations.set(path, source.generation);
-    this.sets.retain(received);
+    if (isSet(received)) this.sets.retain(received);
+    else this.originals.retain(received);
     tally.received++;
     if (isAccepted(verdict)) {
       if (verdict !== received) this.sets.retain(verdict);
@@ -83,7 +96,7 @@ export class Paths {
   }
 
   /** The same route with another verdict. It is as stale as the old one. */
-  copy(old: PathId, received: SetId, verdict: Verdict): PathId {
+  copy(old: PathId, received: Received, verdict: Verdict): PathId {
     const path: PathId = this.create(this.source(old), this.family(old), received, verdict);
     this.setIdentifier(path, this.identifier(old));
     this.generations.set(path, this.generations.get(old));
@@ -94,22 +107,29 @@ export class Paths {
   release(path: PathId): void {
     const source: Source = this.source(path);
     const tally: Tally = this.tally(path);
-    const received: SetId = this.received(path);
     const verdict: Verdict = this.verdict(path);
-    this.sets.release(received);
+    this.letGo(this.received(path), verdict);
     tally.received--;
-    if (isAccepted(verdict)) {
-      if (verdict !== received) this.sets.release(verdict);
-      tally.accepted--;
-    } else if (verdict === Rejected.DAMPED) {
-      tally.damped--;
-    }
+    if (isAccepted(verdict)) tally.accepted--;
+    else if (verdict === Rejected.DAMPED) tally.damped--;
     if (source.hasPathIds) this.identifiers.set(path, 0);
     if (source.generation > 0) {
       if (this.isStale(path)) tally.stale--;
       this.generations.set(path, 0);
     }
     this.records.release(path);
+  }
+
+  /** How to get back from changed attributes, with a reference that the caller must release. */
+  originalOf(received: Uint8Array, changed: Uint8Array): OriginalId {
+    return this.originals.intern(received, changed) as OriginalId;
+  }
+
+  /** Releases the references that a path with these attributes holds. */
+  letGo(received: Received, verdict: Verdict): void {
+    if (isSet(received)) this.sets.release(received);
+    else this.originals.release(received);
+    if (isAccepted(verdict) && verdict !== received) this.sets.release(verdict);
   }
 
   next(path: PathId): PathId {
@@ -133,17 +153,26 @@ export class Paths {
     this.identifiers.set(path, identifier);
   }
 
-  received(path: PathId): SetId {
-    return this.records.get(path, RECEIVED) as SetId;
+  received(path: PathId): Received {
+    return this.records.get(path, RECEIVED) as Received;
   }
 
-  /** The attributes as the peer sent them. */
+  /** The attributes as the peer sent them, valid until the next call. */
   receivedOctets(path: PathId): Uint8Array {
-    return this.sets.octets(this.received(path));
+    const received: Received = this.received(path);
+    if (isSet(received)) return this.sets.octets(received);
+    return this.originals.restore(received, this.sets.octets(this.accepted(path)));
   }
 
   verdict(path: PathId): Verdict {
     return this.records.get(path, VERDICT) as Verdict;
+  }
+
+  /** Puts in a verdict and returns the true one, which must be put back before anything changes. */
+  suppose(path: PathId, verdict: Verdict): Verdict {
+    const real: Verdict = this.verdict(path);
+    this.records.set(path, VERDICT, verdict);
+    return real;
   }
 
   /** The attribute set of a path that import accepted. */
@@ -154,7 +183,7 @@ export class Paths {
   /** Its attributes after policy, or as received if it was rejected. */
   shown(path: PathId): SetId {
     const verdict: Verdict = this.verdict(path);
-    return isAccepted(verdict) ? verdict : this.received(path);
+    return isAccepted(verdict) ? verdict : (this.received(path) as SetId);
   }
 
   isStale(path: PathId): boolean {

@@ -8,7 +8,7 @@ import type { RibOptions } from "../types.js";
 import { Chains } from "./chains.js";
 import type { Contest } from "./contest.js";
 import { Decision, type Outcome } from "./decision.js";
-import { isAccepted, Paths, type Verdict } from "./paths.js";
+import { isAccepted, Paths, type Received, type Verdict } from "./paths.js";
 import { type Source, Sources } from "./sources.js";
 import { Validation } from "./validation.js";
 
@@ -41,7 +41,6 @@ export class RouteTable {
   readonly validation: Validation;
   /** The prefixes that changed, each once, until the peers are marked. */
   readonly changed: IdQueue<PrefixId> = new IdQueue();
-  observer: BestObserver | undefined;
   /** While there are any, a change of any accepted path queues its prefix. */
   pathWatchers = 0;
   /** The most equal-cost paths in use for one prefix. */
@@ -101,7 +100,7 @@ export class RouteTable {
   announce(
     prefix: PrefixId,
     source: Source,
-    received: SetId,
+    received: Received,
     verdict: Verdict,
     identifier = 0,
     last?: Contest,
@@ -119,7 +118,7 @@ export class RouteTable {
   }
 
   /** Gives a path another verdict, and says whether that changed it. */
-  revise(prefix: PrefixId, old: PathId, received: SetId, verdict: Verdict): boolean {
+  revise(prefix: PrefixId, old: PathId, received: Received, verdict: Verdict): boolean {
     if (this.holds(old, received, verdict)) return false;
     this.replace(prefix, old, this.paths.copy(old, received, verdict));
     return true;
@@ -194,7 +193,7 @@ export class RouteTable {
     return eligible.length === 0 ? NONE : this.decision.select(eligible);
   }
 
-  private holds(path: PathId, received: SetId, verdict: Verdict): boolean {
+  private holds(path: PathId, received: Received, verdict: Verdict): boolean {
     return this.paths.received(path) === received && this.paths.verdict(path) === verdict;
   }
 
@@ -243,7 +242,6 @@ export class RouteTable {
     const newSet: SetId = after === NONE ? NONE : paths.accepted(after);
     // Import policy can make the same route of two different UPDATEs.
     if (oldSet === newSet && paths.source(before) === paths.source(after)) return;
-    this.observer?.(prefix, oldSet, newSet);
     for (const observer of this.observers) observer(prefix, oldSet, newSet);
     const isLost: boolean = lost || after === NONE || (before !== NONE && paths.isGone(before));
     this.enqueue(prefix, PrefixFlag.BEST_CHANGED | (isLost ? PrefixFlag.LOST : 0));

@@ -35,7 +35,7 @@ export class Source {
   readonly member: boolean;
   /** A peer that is neither. */
   readonly external: boolean;
-  readonly reflectorClient: boolean;
+  reflectorClient = false;
   name: string;
   groups: readonly string[] = [];
   version: number | undefined;
@@ -69,7 +69,6 @@ export class Source {
     this.internal = peer !== undefined && this.as === this.localAs;
     this.member = !this.internal && this.as !== identity.as && inside;
     this.external = peer !== undefined && !this.internal && !this.member;
-    this.reflectorClient = this.internal && (peer?.reflectorClient ?? false);
     this.sortKey = `${toHex(parseAddress(this.address)).padStart(32, "0")} ${this.name}`;
     if (peer) this.describe(peer);
   }
@@ -85,6 +84,7 @@ export class Source {
     this.groups = session.groups ?? [];
     this.version = session.version;
     this.role = session.role;
+    this.reflectorClient = this.internal && (session.reflectorClient ?? false);
     this.routeServerClient = session.routeServerClient ?? false;
     this.identifier = session.identifier
       ? parseIpv4(session.identifier)
@@ -94,7 +94,7 @@ export class Source {
   /** Whether a connection is of the same peer, and in the same relation to us. */
   continuesIn(session: PeerSession, identity: Identity): boolean {
     const next: Source = new Source(this.id, session, identity);
-    return (["address", "as", "localAs", "reflectorClient"] as const).every(
+    return (["address", "as", "localAs"] as const).every(
       (field: keyof Source): boolean => next[field] === this[field],
     );
   }
@@ -113,11 +113,6 @@ export class Sources {
 
   get(id: number): Source {
     return this.byId[id];
-  }
-
-  /** The sources of a name: several, while the paths of ended connections remain. */
-  named(name: string): Source[] {
-    return this.sorted.filter((source: Source): boolean => source.name === name);
   }
 
   create(origin: PeerSession | "local" | "aggregate"): Source {

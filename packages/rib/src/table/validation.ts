@@ -14,9 +14,8 @@ export class Validation {
   validator: Validator | undefined;
   private readonly identity: Identity;
 
-  constructor(identity: Identity, validator?: Validator) {
+  constructor(identity: Identity) {
     this.identity = identity;
-    this.validator = validator;
   }
 
   /** `originAs` is missing for a path that ends in an AS_SET. */
