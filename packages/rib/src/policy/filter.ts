@@ -129,8 +129,8 @@ export class Filter {
   }
 
   /** Starts on an attribute set, for prefixes of one family. The octets are read, and not kept. */
-  begin(attributes: Uint8Array, source: Provenance): void {
-    this.subject.begin(attributes, source);
+  begin(attributes: Uint8Array, source: Provenance, isFlow = false): void {
+    this.subject.begin(attributes, source, isFlow);
     this.settled = undefined;
     if (this.wayCount > MAX_WAYS) [this.start, this.wayCount] = [new Way(), 0];
   }

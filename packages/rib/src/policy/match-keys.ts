@@ -1,5 +1,6 @@
 // What each key of `match` asks of a route.
 
+import type { Family, FlowFamily } from "@polybgp/core";
 import {
   AttributeCode,
   type AttributeCursor,
@@ -150,12 +151,17 @@ function word<W extends string>(
 }
 
 function rpkiOf(subject: Subject, { validator, localAs, outgoingPath }: PolicyContext): RpkiState {
-  if (!validator) return "not-found";
+  if (!validator || subject.isFlow) return "not-found";
   return validator.originOf(subject.key, originAs(pathOf(subject, 0), localAs, outgoingPath));
 }
 
 function aspaOf({ original, source }: Subject, { validator }: PolicyContext): AspaState {
   return validator?.pathOf(original, source) ?? "unknown";
+}
+
+function familyOf({ key, isFlow }: Subject): Family | FlowFamily {
+  if (!isFlow) return key.family;
+  return key.family === "ipv4" ? "flow4" : "flow6";
 }
 
 function originOf(subject: Subject): (typeof ORIGINS)[number] {
@@ -165,7 +171,7 @@ function originOf(subject: Subject): (typeof ORIGINS)[number] {
 
 /** The tests in the order in which a rule makes them: the cheap first, and the prefix last. */
 export const TESTS: Readonly<Record<TestKey, TestType>> = {
-  family: { parts: 0, compile: word("family", FAMILIES, ({ key }: Subject) => key.family) },
+  family: { parts: 0, compile: word("family", [...FAMILIES, "flow4", "flow6"], familyOf) },
   version: amount(0, ({ source }: Subject): number | undefined => source.version),
   from: { parts: 0, compile: from },
   origin: { parts: Part.ORIGIN, compile: word("origin", ORIGINS, originOf) },

@@ -25,6 +25,8 @@ export class Subject {
   /** The attributes before any rule changed them. */
   original: Uint8Array = NO_OCTETS;
   source: Provenance = LOCAL;
+  /** It is a flow specification, whose destination stands in for the prefix. */
+  isFlow = false;
   key: PrefixKey = new PrefixKey();
   /** What the rules so far have changed. It is applied only if a later one reads those parts. */
   edit: Edit | undefined;
@@ -33,7 +35,8 @@ export class Subject {
   /** Why a condition could not be decided. */
   failure: string | undefined;
 
-  begin(attributes: Uint8Array, source: Provenance): void {
+  begin(attributes: Uint8Array, source: Provenance, isFlow = false): void {
+    this.isFlow = isFlow;
     this.stamp++;
     this.original = attributes;
     this.source = source;

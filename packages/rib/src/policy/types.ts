@@ -1,4 +1,4 @@
-import type { Family, PathAttributes } from "@polybgp/core";
+import type { Family, FlowFamily, PathAttributes } from "@polybgp/core";
 import type { NamedSet } from "./values/named-set.js";
 
 /** One value, or a list of which any item will do. A set stands for its items. */
@@ -36,7 +36,7 @@ export interface Match {
   readonly nextHop?: Items<string>;
   /** Where the route was learned: a peer's name, address or group, or `local`. */
   readonly from?: Items<string>;
-  readonly family?: Items<Family | SetName>;
+  readonly family?: Items<Family | FlowFamily | SetName>;
   /** The version of BGP that the route was learned over. */
   readonly version?: Items<number | string>;
   readonly rpki?: Items<RpkiState | SetName>;
