@@ -1,7 +1,17 @@
 // Mutants of our own valid messages give a value or a typed error, and nothing else.
 // For a long run, raise POLYBGP_FUZZ_RUNS, and vary POLYBGP_SEED.
 
-import { MessageError, ValueError } from "@polybgp/core";
+import {
+  decodeAttributes,
+  decodeFlow,
+  decodePrefixes,
+  encodeAttributes,
+  encodeFlow,
+  encodePrefixes,
+  MessageError,
+  OctetWriter,
+  ValueError,
+} from "@polybgp/core";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { data, ENDS, LINK, OPTIONS, only, ROUTE } from "../support/legacy.js";
@@ -61,7 +71,6 @@ describe.each(PROTOCOLS)("$edition", { timeout: 60_000 + numRuns * 10 }, (protoc
   const narrow = protocol.updateWriter({ ...LINK, fourOctetAs: false });
   const wide = { ...ROUTE, asPath: [100, 70000], aggregator: { as: 70000, address: "10.0.0.9" } };
   const seeds = [...samples, updates(narrow, ["10.0.0.0/8"], wide)].filter(({ length }) => length);
-  // ADD-PATH is read, and never offered.
   if (protocol.version === 4) seeds.push(frame(1, "04 00c8 005a 0a000002 08 0206 4504 00010103"));
   const mutants = mutantsOf(protocol, seeds);
 
@@ -122,6 +131,84 @@ describe.each(PROTOCOLS)("$edition", { timeout: 60_000 + numRuns * 10 }, (protoc
       parent[key] = junk;
       const wire = valueOr(ValueError, () => protocol.encode(message));
       if (wire) expect(wire.length).toBeLessThanOrEqual(protocol.maxLength);
+    });
+    fc.assert(property, { numRuns });
+  });
+});
+
+describe("every extension at once", { timeout: 60_000 + numRuns * 10 }, () => {
+  const protocol = PROTOCOLS.at(-1);
+  const options = {
+    families: ["ipv4", "ipv6"],
+    flowFamilies: ["flow4", "flow6"],
+    gracefulRestart: { longLivedTime: 60 },
+    addPaths: "both",
+    extendedNextHop: true,
+    role: "peer",
+    inConfederation: true,
+  };
+  const { writer, localOpen } = joined(protocol, options).a.connection.agreement;
+  const attributes = encodeAttributes({
+    ...ROUTE,
+    confedPath: [100, [7]],
+    nextHop: "2001:db8::1",
+    otc: 1,
+  });
+  const written = (write) => {
+    const out = new OctetWriter();
+    write(out);
+    return out.take();
+  };
+
+  test("mutant UPDATEs and Hard Resets give only canonical routes and readable flows", () => {
+    const flows = [
+      { destination: "10.0.0.0/8", port: ["1-1000", 53], tcpFlags: "syn" },
+      { source: "::1/64-128", flowLabel: 5 },
+    ].map((match) => encodeFlow({ match }));
+    const seeds = [
+      written((out) =>
+        writer.announce(out, "ipv4", attributes, encodePrefixes(["10.0.0.0/8"]), [5]),
+      ),
+      written((out) => writer.withdraw(out, "ipv6", encodePrefixes(["2001:db8::/32"]), [5])),
+      ...flows.map(({ family, rules }) =>
+        written((out) => writer.flows.announce(out, family, attributes, rules[0])),
+      ),
+      frame(3, "0609 0602 02 6869"),
+    ];
+    const seen = { routes: 0, flows: 0 };
+    const property = fc.property(mutantsOf(protocol, seeds), (wire) => {
+      const actions = joined(protocol, options).b.connection.handle(data(wire));
+      for (const { type, changes } of actions.filter((action) => action.changes)) {
+        seen[type]++;
+        for (const change of changes) {
+          if (type === "routes")
+            expect(change.pathIds).toHaveLength(
+              decodePrefixes(change.family, change.prefixes).length,
+            );
+          else for (const rule of change.rules) decodeFlow(change.family, rule, change.attributes);
+          if (change.attributes)
+            expect(encodeAttributes(decodeAttributes(change.attributes))).toHaveLength(
+              change.attributes.length,
+            );
+        }
+      }
+    });
+    fc.assert(property, { numRuns });
+    expect(Math.min(seen.routes, seen.flows)).toBeGreaterThan(numRuns / 100);
+  });
+
+  test("a mutant OPEN is accepted, awaited or closed on", () => {
+    const property = fc.property(mutantsOf(protocol, [localOpen]), (wire) => {
+      const connection = protocol.createConnection({
+        ...options,
+        localAs: 200,
+        remoteAs: 100,
+        routerId: "10.0.0.2",
+      });
+      connection.handle({ type: "start" });
+      connection.handle({ type: "connected", ...ENDS });
+      const closed = only(connection.handle(data(wire)), "close").length > 0;
+      expect(connection.state.startsWith("Open")).toBe(!closed);
     });
     fc.assert(property, { numRuns });
   });

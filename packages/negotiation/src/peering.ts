@@ -6,15 +6,13 @@ import type {
   Protocol,
   State,
 } from "@polybgp/core";
-import { AS_TRANS } from "@polybgp/core/toolkit";
 import { Bidding, type Verdict } from "./bidding.js";
-import { hasRestarted, type Ruling, settleCollision } from "./collision.js";
 import { BGP1 } from "./framing.js";
-import { MAX_TRANSPORTS } from "./limits.js";
 import { NegotiatingTransport } from "./opening.js";
-import { addCounts, Outbox } from "./outbox.js";
+import { Outbox } from "./outbox.js";
 import { isProtocolError, Schedule } from "./schedule.js";
 import type { Host, Transport } from "./transport.js";
+import { Transports } from "./transports.js";
 import { retuned } from "./tuning.js";
 import type {
   PeeringAction,
@@ -25,18 +23,9 @@ import type {
   TransportId,
   Tuning,
 } from "./types.js";
-import { Versions } from "./versions.js";
+import { asTransWarning, Versions } from "./versions.js";
 
 type Stop = Extract<PeeringEvent, { readonly type: "stop" | "reset" }>;
-
-const PROGRESS: readonly State[] = [
-  "Idle",
-  "Active",
-  "Connect",
-  "OpenSent",
-  "OpenConfirm",
-  "Established",
-];
 
 /** Everything between us and one peer, in every allowed version. It does no I/O and reads no clock. */
 export class Peering {
@@ -44,7 +33,7 @@ export class Peering {
   private readonly host: Host;
   private readonly outbox: Outbox = new Outbox();
   private readonly schedule: Schedule;
-  private readonly transports: Map<TransportId, NegotiatingTransport> = new Map();
+  private readonly transports: Transports = new Transports();
   private bidding: Bidding;
   private established: Transport | undefined;
   private state: State = "Idle";
@@ -63,8 +52,9 @@ export class Peering {
       received: {},
       memory: {},
       bidding: (): Bidding => this.bidding,
-      rival: this.rival.bind(this),
-      losesCollision: this.losesCollision.bind(this),
+      rival: (transport: Transport): Transport | undefined => this.transports.rival(transport),
+      losesCollision: (transport: Transport, agreement: Agreement): boolean =>
+        this.transports.losesCollision(transport, agreement, this.host),
       established: this.establish.bind(this),
       ended: this.ended.bind(this),
     };
@@ -75,20 +65,14 @@ export class Peering {
 
   /** How things stand now. */
   get status(): PeeringStatus {
-    const sent: Record<string, number> = { ...this.host.sent };
-    const received: Record<string, number> = { ...this.host.received };
-    for (const { connection } of this.transports.values()) {
-      addCounts(sent, connection?.sent);
-      addCounts(received, connection?.received);
-    }
     return {
       state: this.state,
-      version: this.furthest()?.exchange.bid?.version,
+      version: this.transports.furthest()?.exchange.bid?.version,
       agreement: this.established?.connection?.agreement,
       versions: this.host.versions.numbers,
       lastClosure: this.lastClosure,
-      received,
-      sent,
+      received: this.transports.counts("received", this.host),
+      sent: this.transports.counts("sent", this.host),
       downgrades: this.outbox.downgrades,
       connectRetryCounter: this.schedule.failures,
     };
@@ -97,7 +81,8 @@ export class Peering {
   /** Takes one event, and gives the actions to carry out in order. */
   handle(event: PeeringEvent): PeeringAction[] {
     this.dispatch(event);
-    const state: State = this.furthest()?.state ?? (this.schedule.active ? "Active" : "Idle");
+    const state: State =
+      this.transports.furthest()?.state ?? (this.schedule.active ? "Active" : "Idle");
     if (state !== this.state) this.outbox.emit({ type: "state", from: this.state, to: state });
     this.state = state;
     return this.outbox.take();
@@ -162,27 +147,6 @@ export class Peering {
     return new Bidding(this.host.versions, this.host.options, this.outbox);
   }
 
-  private furthest(): Transport | undefined {
-    if (this.established) return this.established;
-    let best: Transport | undefined;
-    for (const transport of this.transports.values()) {
-      if (PROGRESS.indexOf(transport.state) > PROGRESS.indexOf(best?.state ?? "Idle"))
-        best = transport;
-    }
-    return best;
-  }
-
-  private find(test: (transport: Transport) => boolean): Transport | undefined {
-    return [...this.transports.values()].find(test);
-  }
-
-  private rival(transport?: Transport): Transport | undefined {
-    return this.find(
-      (other: Transport): boolean =>
-        other !== transport && other.connection?.agreement !== undefined,
-    );
-  }
-
   private add(id: TransportId, dialled: boolean): NegotiatingTransport {
     const transport: NegotiatingTransport = new NegotiatingTransport(id, dialled, this.host);
     this.transports.set(id, transport);
@@ -191,7 +155,11 @@ export class Peering {
 
   private dial(): void {
     // When either of these ends, the next dial is scheduled anew.
-    if (this.rival() || this.find(({ exchange }: Transport): boolean => exchange.dialled)) return;
+    if (
+      this.transports.rival() ||
+      this.transports.find(({ exchange }: Transport): boolean => exchange.dialled)
+    )
+      return;
     this.add(--this.lastDial, true).dial();
   }
 
@@ -202,18 +170,8 @@ export class Peering {
       this.outbox.emit({ type: "close", id });
       return;
     }
-    const accepted: Transport[] = [...this.transports.values()].filter(
-      ({ exchange }: Transport): boolean => !exchange.dialled,
-    );
     const transport: NegotiatingTransport = this.add(id, false);
-    // One place is kept for our own dial. The oldest goes, or silent ones would shut the peer out.
-    if (accepted.length >= MAX_TRANSPORTS - 1) {
-      const oldest: Transport = accepted[accepted[0].connection?.agreement ? 1 : 0];
-      const text: string = "the peer has too many connections open; the oldest is closed";
-      this.outbox.note({ kind: "turned-away", id: oldest.exchange.id, text });
-      this.transports.delete(oldest.exchange.id);
-      oldest.end({ by: "local", reason: text, fault: "rejected" });
-    }
+    this.transports.evictOldest(this.outbox);
     transport.open(endpoints);
   }
 
@@ -231,7 +189,7 @@ export class Peering {
   private stop(event: Stop): void {
     const { type, automatic = false } = event;
     if (automatic && (this.options.automaticStop === false || !this.schedule.active)) return;
-    const protocol: Protocol = this.furthest()?.exchange.bid ?? this.bidding.bid;
+    const protocol: Protocol = this.transports.furthest()?.exchange.bid ?? this.bidding.bid;
     this.closeAll({ ...event, reason: event.reason ?? (type === "reset" ? "reset" : "shutdown") });
     if (type === "reset") this.schedule.restart();
     else if (automatic) this.schedule.afterError(protocol);
@@ -257,62 +215,22 @@ export class Peering {
     this.bidding = this.fromTheTop();
   }
 
-  private losesCollision(newcomer: Transport, agreement: Agreement): boolean {
-    const earlier: Transport | undefined = this.rival(newcomer);
-    if (!earlier?.connection?.agreement) return false;
-    if (
-      earlier === this.established &&
-      hasRestarted(earlier.connection.agreement, newcomer.exchange.dialled)
-    ) {
-      this.supersede(earlier);
-      return false;
-    }
-    const { newcomerWins, because }: Ruling =
-      earlier === this.established && !this.options.collisionDetectEstablished
-        ? { newcomerWins: false, because: "it is established" }
-        : settleCollision(
-            earlier.contender(earlier.connection.agreement),
-            newcomer.contender(agreement),
-            this.host.options,
-          );
-    const { id, dialled } = (newcomerWins ? newcomer : earlier).exchange;
-    const kept: string = `the one that ${dialled ? "we" : "the peer"} opened`;
-    const text: string = `two connections collide; ${kept} is kept because ${because}`;
-    this.outbox.note({ kind: "collision", id, text });
-    if (newcomerWins) {
-      earlier.dismiss({ type: "collision" }, { by: "local", reason: text, fault: "collision" });
-    }
-    return !newcomerWins;
-  }
-
-  /** RFC 4724 §5: the old connection ends as if its transport had, with no NOTIFICATION. */
-  private supersede(old: Transport): void {
-    const cause: string = "the peer has restarted and connected again";
-    this.transports.delete(old.exchange.id);
-    old.dismiss({ type: "closed", cause }, { by: "transport", reason: cause, graceful: true });
-  }
-
   private establish(transport: Transport, agreement: Agreement): void {
     const { exchange, endpoints } = transport;
     this.established = transport;
     this.host.memory.bgp1 = agreement.version === BGP1;
     this.bidding.settle(exchange);
-    this.warnOfAsTrans(agreement);
+    const reason: string | undefined = asTransWarning(this.options, agreement);
+    if (reason) this.outbox.emit({ type: "warning", reason });
     this.schedule.established();
     this.outbox.emit({ type: "established", id: exchange.id, agreement, endpoints });
-    this.find(({ connected }: Transport): boolean => !connected)?.end({
-      by: "local",
-      reason: "another connection is established",
-      fault: "collision",
-    });
-  }
-
-  private warnOfAsTrans({ localCapabilities, remoteCapabilities }: Agreement): void {
-    const { localAs } = this.options;
-    const knowsIt = (names: readonly string[]): boolean => names.includes("four-octet-as");
-    if (localAs <= 0xffff || [localCapabilities, remoteCapabilities].every(knowsIt)) return;
-    const reason: string = `the peer has no four-octet AS numbers, so it sees our AS ${localAs} as AS ${AS_TRANS}`;
-    this.outbox.emit({ type: "warning", reason });
+    this.transports
+      .find(({ connected }: Transport): boolean => !connected)
+      ?.end({
+        by: "local",
+        reason: "another connection is established",
+        fault: "collision",
+      });
   }
 
   private ended(transport: Transport, closure: Closure): void {

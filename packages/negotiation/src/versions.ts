@@ -1,4 +1,5 @@
-import { type ConnectionOptions, type Protocol, ValueError } from "@polybgp/core";
+import { type Agreement, type ConnectionOptions, type Protocol, ValueError } from "@polybgp/core";
+import { AS_TRANS } from "@polybgp/core/toolkit";
 import { BGP1 } from "./framing.js";
 import type { Note } from "./types.js";
 
@@ -11,6 +12,16 @@ export function objectionTo(protocol: Protocol, options: ConnectionOptions): str
     if (error instanceof ValueError) return error.message;
     throw error;
   }
+}
+
+/** The warning for a peer that cannot know our true AS, if this is one. */
+export function asTransWarning(
+  { localAs }: ConnectionOptions,
+  { localCapabilities, remoteCapabilities }: Agreement,
+): string | undefined {
+  const knowsIt = (names: readonly string[]): boolean => names.includes("four-octet-as");
+  if (localAs <= 0xffff || [localCapabilities, remoteCapabilities].every(knowsIt)) return undefined;
+  return `the peer has no four-octet AS numbers, so it sees our AS ${localAs} as AS ${AS_TRANS}`;
 }
 
 /** The versions that we may speak with one peer, in order. */

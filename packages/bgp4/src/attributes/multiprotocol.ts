@@ -33,7 +33,7 @@ import {
   writePrefixes,
 } from "../messages/nlri.js";
 import type { Nlri, Reach, Unreach } from "../messages/types.js";
-import { malformed } from "./rules.js";
+import { malformed } from "./errors.js";
 
 /** The octets of AFI and SAFI. */
 export const FAMILY_SIZE: number = 3;

@@ -14,17 +14,19 @@ import {
   TRANSITIVE,
   toHex,
 } from "@polybgp/core/toolkit";
-import { familyAt, multiprotocolRoutes } from "../attributes/multiprotocol.js";
 import {
-  type AttributeRule,
   attributeError,
-  attributeName,
-  type Checking,
-  isMultiprotocol,
   mandatoryCodes,
   missing,
   overrun,
   repeated,
+} from "../attributes/errors.js";
+import { familyAt, multiprotocolRoutes } from "../attributes/multiprotocol.js";
+import {
+  type AttributeRule,
+  attributeName,
+  type Checking,
+  isMultiprotocol,
   ruleOf,
 } from "../attributes/rules.js";
 import { codecOf, type ValueCodec, type ValueFormat } from "../attributes/values.js";

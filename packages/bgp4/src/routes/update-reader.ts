@@ -8,18 +8,24 @@ import {
   type RouteChange,
 } from "@polybgp/core";
 import {
-  AS_CONFED_SEQUENCE,
   AttributeCode,
   AttributeCursor,
   HEADER_LENGTH,
   isKnownAttribute,
   NO_OCTETS,
-  narrowAs,
   type Received,
   TRANSITIVE,
   uint16At,
 } from "@polybgp/core/toolkit";
-import { asAt } from "../attributes/four-octet.js";
+import {
+  attributeError,
+  costOf,
+  malformed,
+  mandatoryCodes,
+  missing,
+  overrun,
+  repeated,
+} from "../attributes/errors.js";
 import {
   familyAt,
   flowFamilyAt,
@@ -30,39 +36,21 @@ import {
 } from "../attributes/multiprotocol.js";
 import {
   type AttributeRule,
-  attributeError,
   type Checking,
-  costOf,
   isAs4,
   isMultiprotocol,
-  malformed,
-  mandatoryCodes,
-  missing,
-  overrun,
-  repeated,
   ruleOf,
 } from "../attributes/rules.js";
 import { EMPTY_UPDATE_LENGTH } from "../messages/header.js";
 import { checkedPrefixes, layoutOf, type NlriLayout, splitPathIds } from "../messages/nlri.js";
 import { AttributeIndex } from "./attribute-index.js";
+import { type Peering, peeringError } from "./peering-checks.js";
 
 const { AS_PATH, NEXT_HOP, LOCAL_PREF, MP_REACH_NLRI } = AttributeCode;
 const WITHDRAWN_START: number = HEADER_LENGTH + 2;
 const NO_NEXT_HOP: Uint8Array = new Uint8Array(4);
 
 type Flows = Omit<FlowChange, "attributes">;
-
-/** What a reader knows of the peering. Without one, it makes only the checks that need none. */
-export interface Peering {
-  readonly families: readonly Family[];
-  readonly flowFamilies?: readonly FlowFamily[];
-  readonly addPath?: readonly Family[];
-  readonly extendedNextHop?: boolean;
-  /** The peer is in another AS, or in another member AS. */
-  readonly external?: boolean;
-  /** Set to insist on the peer's AS first in an external path, and on LOCAL_PREF in an internal. */
-  readonly strictAs?: number;
-}
 
 export type ReceivedUpdate = Extract<Received, { type: "update" }>;
 
@@ -239,30 +227,13 @@ export class UpdateReader {
 
   private checkMandatory(hasNlri: boolean): void {
     const { index, checking, attributesStart } = this;
-    const { external, strictAs } = this.peering;
     for (const code of mandatoryCodes(hasNlri)) {
       if (!index.saw(code)) this.report(missing(code, attributesStart, checking));
     }
-    if (external && checking.confederation && !this.spoiled) this.checkMemberPath();
-    if (strictAs === undefined || this.spoiled) return;
-    if (external) this.checkFirstAs(checking.width === 4 ? strictAs : narrowAs(strictAs));
-    else if (!index.saw(LOCAL_PREF)) this.report(missing(LOCAL_PREF, attributesStart, checking));
-  }
-
-  /** RFC 5065 §5. */
-  private checkMemberPath(): void {
-    const path: AttributeCursor = this.index.at(AS_PATH);
-    if (path.length > 0 && path.octets[path.valueStart] === AS_CONFED_SEQUENCE) return;
-    const flaw = "from another member AS does not begin with AS_CONFED_SEQUENCE";
-    this.report(malformed(path, "malformed-as-path", flaw, costOf("withdraw", this.checking)));
-  }
-
-  private checkFirstAs(expected: number): void {
-    const path: AttributeCursor = this.index.at(AS_PATH);
-    const { octets, valueStart, length } = path;
-    if (length > 0 && asAt(octets, valueStart + 2, this.checking.width) === expected) return;
-    const flaw: string = `does not begin with the peer's AS, ${expected}`;
-    this.report(malformed(path, "malformed-as-path", flaw, "reset"));
+    const error: MessageError | undefined = this.spoiled
+      ? undefined
+      : peeringError(index, this.peering, checking, attributesStart);
+    if (error) this.report(error);
   }
 
   /** Withdrawals come first: §4.3 has a prefix that stands in both lists announced. */
