@@ -15,7 +15,7 @@ export default defineConfig({
     ],
   },
   test: {
-    reporters: ["default", skipReporter],
+    reporters: [skipReporter, "default"],
     setupFiles: ["test/support/seed.ts"],
     testTimeout: 60_000,
     hookTimeout: 60_000,
@@ -25,7 +25,7 @@ export default defineConfig({
         test: {
           name: "unit",
           include: ["{packages,apps}/*/test/**/*.test.ts", "test/**/*.test.ts"],
-          exclude: ["test/peers/**"],
+          exclude: ["test/peers/**", "test/released/**"],
         },
       },
       {
@@ -43,7 +43,7 @@ export default defineConfig({
         extends: true,
         test: {
           name: "packaging",
-          include: [PACKAGING],
+          include: [PACKAGING, "test/released/*.test.ts"],
           testTimeout: 600_000,
           hookTimeout: 600_000,
         },

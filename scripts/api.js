@@ -3,14 +3,14 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { CompilerState, Extractor, ExtractorConfig } from "@microsoft/api-extractor";
-import { LIBRARIES, manifestOf, ROOT } from "./workspace.js";
+import { exportsOf, LIBRARIES, ROOT } from "./workspace.js";
 
 const write = process.argv.includes("--write");
 const scratch = mkdtempSync(join(tmpdir(), "polybgp-api-"));
 const IGNORE = { logLevel: "none", addToApiReportFile: false };
 
 const entries = LIBRARIES.flatMap((folder) =>
-  Object.entries(manifestOf(folder).exports).map(([path, conditions]) => ({
+  Object.entries(exportsOf(folder)).map(([path, conditions]) => ({
     folder: join(ROOT, folder),
     name: join(basename(folder), path).replace("/", "-"),
     declarations: join(ROOT, folder, conditions.import.types),

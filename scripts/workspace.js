@@ -18,6 +18,12 @@ export function manifestOf(folder) {
   return JSON.parse(readFileSync(join(ROOT, folder, "package.json"), "utf8"));
 }
 
+/** A library's entry points as they are published. */
+export function exportsOf(folder) {
+  const { exports, publishConfig } = manifestOf(folder);
+  return publishConfig?.exports ?? exports;
+}
+
 /** The name of the file that packing a folder makes. */
 export function tarballOf(folder) {
   const { name, version } = manifestOf(folder);

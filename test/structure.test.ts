@@ -3,29 +3,41 @@ import { isBuiltin } from "node:module";
 import { dirname, join, relative } from "node:path";
 import ts from "typescript";
 import { describe, expect, test } from "vitest";
-import { LIBRARIES, manifestOf, PUBLISHED, ROOT } from "../scripts/workspace.js";
+import { exportsOf, LIBRARIES, manifestOf, PUBLISHED, ROOT } from "../scripts/workspace.js";
 
 const VERSIONS = ["bgp1", "bgp2", "bgp3", "bgp4"];
+const NEIGHBOURS = ["bmp", "rpki", "bfd"];
 const MAY_IMPORT = {
   "packages/core": [],
   "packages/bgp1": ["core"],
   "packages/bgp2": ["core"],
-  "packages/bgp3": ["core"],
+  "packages/bgp3": ["core", "bgp2"],
   "packages/bgp4": ["core"],
   "packages/negotiation": ["core"],
   "packages/rib": ["core"],
-  "packages/speaker": ["core", "negotiation", "rib"],
   "packages/mrt": ["core", "bgp4"],
-  "packages/inspect": ["core", ...VERSIONS, "mrt", "negotiation"],
-  "apps/cli": ["core", ...VERSIONS, "negotiation", "rib", "speaker", "mrt", "inspect"],
+  "packages/bmp": ["core"],
+  "packages/rpki": ["core"],
+  "packages/bfd": ["core"],
+  "packages/inspect": ["core", ...VERSIONS, "negotiation", "mrt", "bmp"],
+  "packages/linux": ["core"],
+  "packages/speaker": ["core", "negotiation", "rib", ...NEIGHBOURS, "linux"],
+  "apps/daemon": ["core", ...VERSIONS, "rib", "mrt", "linux", "speaker"],
+  "apps/cli": ["core", ...VERSIONS, "rib", "mrt", "inspect", "speaker", "daemon"],
   "apps/web": ["core", ...VERSIONS, "inspect"],
 };
 /** BGP-3's build takes this source in, so that its package needs no other version's. */
-const MAY_REACH = { "packages/bgp3": ["packages/bgp2/src/shared.js"] };
-const DO_IO = ["packages/speaker", "apps/cli"];
-const MAY_USE_LIBRARIES = [...DO_IO, "packages/mrt", "apps/web"];
-/** The command copies the built page, and Vite builds it. */
-const FOR_THE_BUILD = { "apps/cli": ["@polybgp/web"], "apps/web": ["vite"] };
+const BUNDLED = { "packages/bgp3": ["@polybgp/bgp2"] };
+const DO_IO = ["packages/linux", "packages/speaker", "apps/daemon", "apps/cli"];
+const MAY_USE_LIBRARIES = [
+  ...DO_IO,
+  "packages/rib",
+  "packages/mrt",
+  "packages/inspect",
+  "apps/web",
+];
+/** The command copies the built page and loads koffi from beside its bundle. Vite builds the page. */
+const FOR_THE_BUILD = { "apps/cli": ["@polybgp/web", "koffi"], "apps/web": ["vite"] };
 
 /** What a package's source imports. A relative import is given from the root. */
 function importsOf(folder) {
@@ -44,6 +56,29 @@ function importsOf(folder) {
   });
 }
 
+/** Each circle among relative imports, those of types included. */
+function circlesIn(imports) {
+  const bare = (file) => file.replace(/\.[jt]sx?$/, "");
+  const circles = [];
+  const done = new Set();
+  const visit = (file, trail) => {
+    if (trail.includes(file)) circles.push([...trail.slice(trail.indexOf(file)), file].join(" > "));
+    if (trail.includes(file) || done.has(file)) return;
+    for (const one of imports) if (bare(one.file) === file) visit(bare(one.path), [...trail, file]);
+    done.add(file);
+  };
+  for (const { file } of imports) visit(bare(file), []);
+  return circles;
+}
+
+test("a circle of imports is found", () => {
+  const imports = ["ab", "bc", "cb"].map(([from, to]) => ({
+    file: `${from}.ts`,
+    path: `${to}.js`,
+  }));
+  expect(circlesIn(imports)).toEqual(["b > c > b"]);
+});
+
 test("every package has its rules here", () => {
   const apps = readdirSync(join(ROOT, "apps")).map((name) => `apps/${name}`);
   expect([...LIBRARIES, ...apps].sort()).toEqual(Object.keys(MAY_IMPORT).sort());
@@ -55,8 +90,9 @@ describe.each(Object.keys(MAY_IMPORT))("%s", (folder) => {
 
   test("imports only what lies below it", () => {
     const isAllowed = ({ name, path }) => {
-      if (path) return path.startsWith(`${folder}/`) || MAY_REACH[folder]?.includes(path);
+      if (path) return path.startsWith(`${folder}/`);
       if (isBuiltin(name)) return DO_IO.includes(folder);
+      if (name === "koffi") return folder === "packages/linux";
       if (!name.startsWith("@polybgp/")) return MAY_USE_LIBRARIES.includes(folder);
       return MAY_IMPORT[folder].includes(name.slice("@polybgp/".length));
     };
@@ -70,7 +106,12 @@ describe.each(Object.keys(MAY_IMPORT))("%s", (folder) => {
     const bundled = folder.startsWith("apps/") ? devDependencies : {};
     const listed = Object.keys({ ...dependencies, ...optionalDependencies, ...bundled });
     const used = new Set(named.map(({ name }) => name).filter((name) => !isBuiltin(name)));
-    expect(listed.sort()).toEqual([...used, ...(FOR_THE_BUILD[folder] ?? [])].sort());
+    const needed = [...used, ...(FOR_THE_BUILD[folder] ?? [])];
+    expect([...listed, ...(BUNDLED[folder] ?? [])].sort()).toEqual(needed.sort());
+  });
+
+  test("has no files that import each other in a circle", () => {
+    expect(circlesIn(imports.filter(({ path }) => path))).toEqual([]);
   });
 });
 
@@ -85,7 +126,7 @@ test.each(PUBLISHED)("%s says what it is and what it runs on", (folder) => {
 
 test("every export has a doc comment", () => {
   const entries = LIBRARIES.flatMap((folder) =>
-    Object.keys(manifestOf(folder).exports).map((path) =>
+    Object.keys(exportsOf(folder)).map((path) =>
       join(ROOT, folder, "src", `${path === "." ? "index" : path}.ts`),
     ),
   );

@@ -14,7 +14,7 @@ export function lacks(context, what) {
 /** The path of a file or folder of recorded traffic, such as "gated". */
 export function needData(context, name) {
   const path = join(DATA, name);
-  if (!existsSync(path)) lacks(context, `the data set ${name}`);
+  if (!existsSync(path)) lacks(context, `the data set ${name.split("/")[0]}`);
   return path;
 }
 
