@@ -157,6 +157,7 @@ export class Rib {
       ({ admission }: Importer): boolean => admission.filter.usesValidation,
     );
     if (judges.length === 0 && !dissemination.usesValidation) return;
+    if (known?.size.roas === 0 && known.size.aspas === 0) return;
     sweeper.visit((prefix: PrefixId): void => {
       if (known && !isTouchedBy(table, prefix, known)) return;
       for (const importer of judges) importer.review(prefix);
