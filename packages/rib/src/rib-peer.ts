@@ -1,15 +1,23 @@
-import { type Family, type RouteChange, ValueError } from "@polybgp/core";
+import {
+  type Family,
+  type FlowChange,
+  type FlowFamily,
+  type RouteChange,
+  ValueError,
+} from "@polybgp/core";
 import { FAMILIES } from "@polybgp/core/toolkit";
 import type { Recipient } from "./export/recipient.js";
+import type { FlowPeer } from "./flows/flow-table.js";
 import type { RibParts } from "./parts.js";
 import { NONE, type PathId, type PrefixId } from "./store/ids.js";
 import type { Admission } from "./table/admission.js";
-import { checkDamping, Damper } from "./table/damping.js";
+import { checkDamping } from "./table/damping.js";
 import { Importer } from "./table/importer.js";
 import { lookAhead } from "./table/look-ahead.js";
-import type { Source, Tally } from "./table/sources.js";
+import type { Source } from "./table/sources.js";
 import type {
   AttachedPeer,
+  Damping,
   FamilyCounts,
   PeerPolicy,
   PeerSession,
@@ -28,6 +36,10 @@ function labelsOf({ name, groups, version, role }: Source): string {
   return JSON.stringify([name, groups, version, role]);
 }
 
+function isFlowFamily(family: Family | FlowFamily): family is FlowFamily {
+  return family !== "ipv4" && family !== "ipv6";
+}
+
 function nameTaken(name: string): ValueError {
   return new ValueError(`a peer named ${name} is attached already`);
 }
@@ -38,6 +50,9 @@ export class Attachment implements AttachedPeer {
   private readonly importer: Importer;
   private readonly source: Source;
   private readonly recipient: Recipient;
+  private readonly flows: FlowPeer;
+  /** While it is suspended, the families that still have stale routes. */
+  private kept: Set<Family | FlowFamily> = new Set();
   private session: PeerSession;
   private policy: PeerPolicy;
   /** `superseded` is once a later connection has taken its routes over. */
@@ -83,6 +98,7 @@ export class Attachment implements AttachedPeer {
     parts.suspended.delete(session.name);
     parts.importers.set(this.source, this.importer);
     parts.recipients.set(session.name, this.recipient);
+    this.flows = parts.flows.attach(this.recipient, { filter: admission.filter, settings: policy });
     this.describe(session);
     this.admit(admission);
   }
@@ -115,6 +131,10 @@ export class Attachment implements AttachedPeer {
     }
   }
 
+  receiveFlows(changes: readonly FlowChange[]): void {
+    this.flows.receive(changes);
+  }
+
   configure(policy: PeerPolicy): void {
     if (!this.hasRoutes) return;
     if (policy.damping) checkDamping(policy.damping);
@@ -122,6 +142,7 @@ export class Attachment implements AttachedPeer {
     if (this.state === "connected") this.recipient.configure(this.session, policy);
     this.policy = policy;
     this.admit(admission);
+    this.configureFlows();
   }
 
   update(changes: SessionChanges): void {
@@ -132,10 +153,16 @@ export class Attachment implements AttachedPeer {
     this.describe(session);
     if (this.state === "connected") this.recipient.configure(session, this.policy);
     if (changes.acceptsNextHop) this.parts.sweeper.visit(this.importer.review);
+    this.claimDamper();
+    this.configureFlows();
   }
 
   refresh(family?: Family): void {
     if (this.state === "connected") this.recipient.oweAll(family);
+  }
+
+  refreshFlows(family?: FlowFamily): void {
+    if (this.state === "connected") this.flows.refresh(family);
   }
 
   refuse(refused: Uint8Array, resend: Uint8Array): void {
@@ -146,32 +173,38 @@ export class Attachment implements AttachedPeer {
     this.recipient.nextRound();
   }
 
-  suspend(families: readonly Family[]): void {
+  suspend(families: readonly (Family | FlowFamily)[]): void {
     if (this.state !== "connected") return;
     this.disconnect();
     this.state = "suspended";
+    this.kept = new Set(families);
     this.parts.suspended.set(this.name, this);
-    this.source.generation++;
-    for (const family of FAMILIES) this.source[family].stale = this.source[family].received;
-    for (const family of FAMILIES) if (!families.includes(family)) this.dropStale(family);
+    this.source.restart();
+    this.flows.suspend(families);
+    for (const family of FAMILIES) if (!this.kept.has(family)) this.dropStale(family);
   }
 
-  dropStale(family?: Family): void {
+  dropStale(family?: Family | FlowFamily): void {
     if (!this.hasRoutes) return;
-    const { source } = this;
-    for (const each of family ? [family] : FAMILIES) {
+    const { source, kept } = this;
+    if (!family || isFlowFamily(family)) this.flows.dropStale(family);
+    for (const each of FAMILIES) {
+      if (family && family !== each) continue;
       source[each].keptFrom = source.generation;
       if (source[each].stale > 0) this.parts.sweeper.purge(source);
     }
-    const isKept = (each: Family): boolean => source[each].keptFrom < source.generation;
-    if (this.state === "suspended" && !FAMILIES.some(isKept)) this.detach();
+    if (family) kept.delete(family);
+    if (this.state === "suspended" && (!family || kept.size === 0)) this.detach();
   }
 
-  prolongStale(family: Family): void {
+  prolongStale(family: Family | FlowFamily): void {
     if (!this.hasRoutes) return;
-    const tally: Tally = this.source[family];
-    tally.longLivedBefore = this.source.generation;
-    if (tally.stale > 0) this.parts.sweeper.visit(this.importer.review);
+    if (isFlowFamily(family)) {
+      this.dropStale(family);
+      return;
+    }
+    this.source[family].longLivedBefore = this.source.generation;
+    if (this.source[family].stale > 0) this.parts.sweeper.visit(this.importer.review);
   }
 
   detach(): void {
@@ -180,6 +213,7 @@ export class Attachment implements AttachedPeer {
     if (this.state === "connected") this.disconnect();
     else parts.suspended.delete(this.name);
     this.state = "ended";
+    this.flows.suspend([]);
     source.down = true;
     if (importer.damper) importer.damper.onReuse = undefined;
     parts.importers.delete(source);
@@ -201,6 +235,10 @@ export class Attachment implements AttachedPeer {
     this.parts.dissemination.remove(this.recipient);
   }
 
+  private configureFlows(): void {
+    this.flows.configure({ filter: this.importer.admission.filter, settings: this.policy });
+  }
+
   private admit(admission: Admission): void {
     const { parts, importer } = this;
     if (admission.key !== importer.admission.key) {
@@ -208,30 +246,21 @@ export class Attachment implements AttachedPeer {
       importer.follow(this.session);
       parts.sweeper.visit(importer.review);
     }
-    // RFC 2439 §5: damping within an AS would make its routers disagree.
-    const { damping } = this.source.external ? this.policy : { damping: undefined };
-    if (damping && !parts.dampers.has(this.name)) {
-      parts.dampers.set(this.name, new Damper(parts.table.prefixes, parts.time));
-    }
-    importer.damper = parts.dampers.get(this.name);
-    if (!importer.damper) return;
-    importer.damper.configure(damping);
-    importer.damper.onReuse = importer.review;
+    this.claimDamper();
+  }
+
+  /** RFC 2439 §5: damping within an AS would make its routers disagree. */
+  private claimDamper(): void {
+    const { importer, name } = this;
+    const damping: Damping | undefined = this.source.external ? this.policy.damping : undefined;
+    importer.damper = this.parts.dampers.claim(name, damping, importer.review, importer.damper);
   }
 
   private rename(name: string): void {
-    const { recipients, suspended, dampers } = this.parts;
+    const { recipients, suspended } = this.parts;
     if (recipients.has(name) || suspended.has(name)) throw nameTaken(name);
     if (recipients.delete(this.name)) recipients.set(name, this.recipient);
     if (suspended.delete(this.name)) suspended.set(name, this);
-    const { damper } = this.importer;
-    if (!damper) return;
-    // A history that an earlier peer left under that name has to run out somewhere.
-    const left: Damper | undefined = dampers.get(name);
-    left?.configure(undefined);
-    if (left) dampers.set(this.name, left);
-    else dampers.delete(this.name);
-    dampers.set(name, damper);
   }
 
   /** Follows a session in which the peer may differ from what its routes were judged by. */

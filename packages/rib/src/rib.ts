@@ -1,23 +1,27 @@
-import { encodeAttributes, encodePrefixes, type RouteChange, ValueError } from "@polybgp/core";
+import {
+  encodeAttributes,
+  encodePrefixes,
+  type Flow,
+  type RouteChange,
+  ValueError,
+} from "@polybgp/core";
 import { familyOf, parseAddress } from "@polybgp/core/toolkit";
 import { Mark } from "./export/outbox.js";
 import type { Recipient } from "./export/recipient.js";
 import { RibParts } from "./parts.js";
+import { BestReporter } from "./queries/best-reporter.js";
 import { lookUp, parseTarget } from "./queries/prefix-search.js";
 import { Preview } from "./queries/preview.js";
 import { Selection, surroundingsOf } from "./queries/selection.js";
 import { TableView } from "./queries/table-view.js";
 import { walkBest, walkSource } from "./queries/walks.js";
 import { Attachment } from "./rib-peer.js";
-import { NONE, type PathId, type PrefixId } from "./store/ids.js";
+import { NONE, type PrefixId } from "./store/ids.js";
 import { isMulticast } from "./store/next-hops.js";
 import { MAX_RUN } from "./store/octet-heap.js";
 import { PrefixKey } from "./store/prefix-key.js";
-import { PrefixFlag } from "./store/prefix-table.js";
-import { type Importer, isUnicast } from "./table/importer.js";
-import { isTouchedBy } from "./table/revalidation.js";
+import { isUnicast } from "./table/importer.js";
 import type { RouteTable } from "./table/route-table.js";
-import { Runs } from "./table/runs.js";
 import type {
   Aggregate,
   AttachedPeer,
@@ -36,6 +40,7 @@ import type {
   RouteQuery,
   RouteTotal,
   Surroundings,
+  TableFlow,
   TableRoute,
   TieBreak,
   Validator,
@@ -51,17 +56,14 @@ export class Rib {
   private readonly parts: RibParts;
   private readonly table: RouteTable;
   private readonly tableView: TableView;
-  private readonly bestRuns: Runs;
-  private readonly key: PrefixKey = new PrefixKey();
+  private readonly reporter: BestReporter;
   private isDeferred = false;
 
   constructor(options: RibOptions) {
     this.parts = new RibParts(options);
     this.table = this.parts.table;
     this.tableView = new TableView(this.table, this.parts.importers);
-    this.bestRuns = new Runs(this.table.sets, (change: RouteChange): void =>
-      this.taps.best?.(change),
-    );
+    this.reporter = new BestReporter(this.table, this.tableView, this.parts);
   }
 
   get size(): RibSize {
@@ -116,6 +118,21 @@ export class Rib {
     this.parts.local.apply(change);
   }
 
+  /** Adds a flow of our own, or replaces the one with its match. Throws a `ValueError`. */
+  originateFlow(flow: Flow): void {
+    this.parts.flows.originate(flow);
+  }
+
+  /** Removes our flow with this match, and says whether there was one. Throws a `ValueError`. */
+  withdrawFlow(flow: Flow): boolean {
+    return this.parts.flows.withdraw(flow);
+  }
+
+  /** Every flow specification, in the order in which routers apply them. */
+  flows(): TableFlow[] {
+    return this.parts.flows.list();
+  }
+
   /** Replaces the aggregates. Throws a `ValueError`. */
   setAggregates(aggregates: readonly Aggregate[]): void {
     this.parts.aggregates.configure(aggregates);
@@ -139,7 +156,7 @@ export class Rib {
 
   /** Flap damping needs to be told the time, in seconds that never go back, about once a second. */
   setTime(seconds: number): void {
-    this.parts.time.now = seconds;
+    this.parts.dampers.time.now = seconds;
   }
 
   /**
@@ -147,22 +164,7 @@ export class Rib {
    * touch are judged again; without it, all are.
    */
   setValidator(validator: Validator | undefined, changed?: Validator): void {
-    const { table, sweeper, importers, dissemination } = this.parts;
-    const hadAspas = Boolean(table.validation.validator?.size.aspas);
-    table.validation.validator = validator;
-    // The first ASPA record starts the checks that need no record, and the last one ends them.
-    const known: Validator | undefined =
-      hadAspas === Boolean(validator?.size.aspas) ? changed : undefined;
-    const judges: Importer[] = [...importers.values()].filter(
-      ({ admission }: Importer): boolean => admission.filter.usesValidation,
-    );
-    if (judges.length === 0 && !dissemination.usesValidation) return;
-    if (known?.size.roas === 0 && known.size.aspas === 0) return;
-    sweeper.visit((prefix: PrefixId): void => {
-      if (known && !isTouchedBy(table, prefix, known)) return;
-      for (const importer of judges) importer.review(prefix);
-      dissemination.revalidated(prefix);
-    });
+    this.parts.revalidate(validator, changed);
   }
 
   /** Asks the resolver about every next hop again, and decides anew if an answer changed. */
@@ -172,16 +174,19 @@ export class Rib {
 
   /** Does a few milliseconds of work at most. False once nothing more can be done. */
   step(): boolean {
-    const { sweeper, aggregates, dissemination } = this.parts;
+    const { reporter } = this;
+    const { sweeper, dampers, aggregates, dissemination, flows } = this.parts;
     // Each job has its turn in every step, so that none can starve another.
     let worked: boolean = sweeper.step();
-    worked = this.parts.stepDampers() || worked;
+    worked = dampers.step() || worked;
     worked = aggregates.step() || worked;
     if (!this.isDeferred) {
-      dissemination.onChange = this.onBestChange || this.taps.best ? this.reportChange : undefined;
+      reporter.listener = this.onBestChange;
+      dissemination.onChange = reporter.isHeard ? reporter.report : undefined;
       worked = dissemination.distribute() || worked;
-      this.bestRuns.flush();
+      reporter.flush();
       worked = dissemination.send() || worked;
+      worked = flows.step() || worked;
     }
     worked = dissemination.tidy() || worked;
     return this.table.prefixes.tidy(!worked) || worked;
@@ -279,27 +284,4 @@ export class Rib {
     const selection: Selection = new Selection(this.table, query);
     return recipient ? selection.among(this.parts.peerView.routes(recipient, which, query)) : [];
   }
-
-  private readonly reportChange = (prefix: PrefixId): void => {
-    const { prefixes, paths } = this.table;
-    if (this.taps.best && prefixes.has(prefix, PrefixFlag.BEST_CHANGED)) {
-      const best: PathId = this.table.best(prefix);
-      this.bestRuns.add(
-        prefixes.load(prefix, this.key),
-        best === NONE ? NONE : paths.accepted(best),
-      );
-    }
-    if (!this.onBestChange) return;
-    if (!prefixes.has(prefix, PrefixFlag.BEST_CHANGED | PrefixFlag.TIES_CHANGED)) return;
-    // The listener may change the table, and with it the set of the run.
-    this.bestRuns.flush();
-    const [route, ...multipath] = this.tableView.equalCost(prefix);
-    if (!route) this.onBestChange({ prefix: prefixes.format(prefix) });
-    else
-      this.onBestChange({
-        prefix: route.prefix,
-        route,
-        ...(multipath.length > 0 && { multipath }),
-      });
-  };
 }

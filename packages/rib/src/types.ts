@@ -1,9 +1,19 @@
-import type { Family, PathAttributes, Role, RouteChange, UpdateWriter } from "@polybgp/core";
+import type {
+  Family,
+  FlowChange,
+  FlowFamily,
+  PathAttributes,
+  Role,
+  RouteChange,
+  UpdateWriter,
+} from "@polybgp/core";
 import type { ExportSettings } from "./export/types.js";
+import type { FlowSettings } from "./flows/types.js";
 import type { Policy } from "./policy/types.js";
 import type { FamilyCounts, RouteCounts } from "./queries/types.js";
 
 export type * from "./export/types.js";
+export type * from "./flows/types.js";
 export type * from "./policy/types.js";
 export type * from "./queries/types.js";
 export type * from "./table/validator.js";
@@ -66,7 +76,7 @@ export interface Damping {
 }
 
 /** What decides about the routes that a peer sends. */
-export interface ImportSettings {
+export interface ImportSettings extends FlowSettings {
   readonly import: Policy;
   /** How often our own AS may stand in a path. Default: 0. */
   readonly allowasIn?: number;
@@ -161,6 +171,9 @@ export interface RibPeer {
  */
 export interface AttachedPeer extends RibPeer {
   countsOf(family: Family): FamilyCounts;
+  receiveFlows(changes: readonly FlowChange[]): void;
+  /** Sends the peer its flows again. */
+  refreshFlows(family?: FlowFamily): void;
   /**
    * Routes are sent again if our addresses changed, and refused next hops are judged again.
    * Throws a `ValueError` if the name is taken.
@@ -170,16 +183,16 @@ export interface AttachedPeer extends RibPeer {
    * The connection has ended, and the routes of these families stay in use as stale (RFC 4724).
    * The next connection that is attached with the same name, address and AS takes them over.
    */
-  suspend(families: readonly Family[]): void;
+  suspend(families: readonly (Family | FlowFamily)[]): void;
   /**
    * The peer refused an UPDATE. The `refused` prefixes are withheld until their routes change, and
    * those in `resend` are sent again. Both are IPv4 NLRI.
    */
   refuse(refused: Uint8Array, resend: Uint8Array): void;
   /** Removes the routes that are still stale, as End-of-RIB or a timer demands. */
-  dropStale(family?: Family): void;
-  /** Gives stale routes LLGR_STALE and the least preference, or drops those with NO_LLGR. */
-  prolongStale(family: Family): void;
+  dropStale(family?: Family | FlowFamily): void;
+  /** Gives stale routes LLGR_STALE and the least preference, or drops those with NO_LLGR, and all flows. */
+  prolongStale(family: Family | FlowFamily): void;
 }
 
 /**

@@ -91,6 +91,12 @@ export class Source {
       : uint32At(address, address.length - 4);
   }
 
+  /** Makes all its paths stale. */
+  restart(): void {
+    this.generation++;
+    for (const tally of [this.ipv4, this.ipv6]) tally.stale = tally.received;
+  }
+
   /** Whether a connection is of the same peer, and in the same relation to us. */
   continuesIn(session: PeerSession, identity: Identity): boolean {
     const next: Source = new Source(this.id, session, identity);

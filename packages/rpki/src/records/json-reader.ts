@@ -13,7 +13,8 @@ const [KEY_DEPTH, RECORD_DEPTH] = [1, 2];
 /** Validators write an AS as 65000 or as "AS65000". */
 function asOf(value: unknown): number {
   if (typeof value === "number") return value;
-  if (typeof value === "string" && /^(AS)?\d+$/i.test(value)) return Number(value.replace(/AS/i, ""));
+  if (typeof value === "string" && /^(AS)?\d+$/i.test(value))
+    return Number(value.replace(/AS/i, ""));
   throw new ValueError(`${JSON.stringify(value) ?? "a missing value"} is not an AS number`);
 }
 
@@ -51,7 +52,8 @@ export class JsonReader {
         if (this.depth === KEY_DEPTH && this.isWanted) this.hasList = true;
         if (this.depth++ === RECORD_DEPTH && this.isWanted) [start, this.item] = [at, ""];
       } else if (code === CLOSE_OBJECT || code === CLOSE_LIST) {
-        if (--this.depth === RECORD_DEPTH && this.isWanted) this.add(this.take(text, start, at + 1));
+        if (--this.depth === RECORD_DEPTH && this.isWanted)
+          this.add(this.take(text, start, at + 1));
       }
     }
     if (this.item === undefined) return;
@@ -61,7 +63,8 @@ export class JsonReader {
 
   /** The records, to apply to an empty set. Throws a `ValueError` unless the text was whole. */
   end(): RecordChanges {
-    if (!this.hasList) throw new ValueError('it is not a JSON object with a list "roas" or "aspas"');
+    if (!this.hasList)
+      throw new ValueError('it is not a JSON object with a list "roas" or "aspas"');
     if (this.depth !== 0 || this.inString) throw new ValueError("it ends before its JSON does");
     return this.changes;
   }

@@ -39,7 +39,10 @@ function wordsOf(prefix: PrefixWords | string): PrefixWords {
 }
 
 /** Goes through the records of a map, with chances to pause. */
-function* eachAspa<T>(map: ReadonlyMap<number, T>, visit: (as: number, value: T) => void): Task<void> {
+function* eachAspa<T>(
+  map: ReadonlyMap<number, T>,
+  visit: (as: number, value: T) => void,
+): Task<void> {
   let count = 0;
   for (const [customer, providers] of map) {
     visit(customer, providers);

@@ -132,7 +132,9 @@ export class RoaTable {
   private sharePrefix(a: number, b: number): boolean {
     const { rows } = this;
     const length: number = rows.get(b, Field.LENGTH);
-    return rows.get(a, Field.LENGTH) === length && this.holds(a, rows.words, b * rows.stride, length);
+    return (
+      rows.get(a, Field.LENGTH) === length && this.holds(a, rows.words, b * rows.stride, length)
+    );
   }
 
   private index(start: number, end: number): void {

@@ -46,7 +46,8 @@ export class Rows {
   push(from: Rows, row: number): void {
     const { stride } = this;
     const at: number = this.extend();
-    for (let word = 0; word < stride; word++) this.words[at + word] = from.words[row * stride + word];
+    for (let word = 0; word < stride; word++)
+      this.words[at + word] = from.words[row * stride + word];
   }
 
   compare(row: number, other: Rows, otherRow: number): number {
@@ -82,7 +83,13 @@ export class Rows {
     }
   }
 
-  private tally(counts: Uint32Array, word: number, shift: number, start: number, end: number): void {
+  private tally(
+    counts: Uint32Array,
+    word: number,
+    shift: number,
+    start: number,
+    end: number,
+  ): void {
     const { words, stride } = this;
     for (let at: number = start * stride + word; at < end * stride; at += stride) {
       counts[(words[at] >>> shift) & 0xffff]++;

@@ -157,7 +157,10 @@ export class RtrClient {
     }
   }
 
-  private refused({ code, text, version }: Extract<News, { code: number }>, session: Session): void {
+  private refused(
+    { code, text, version }: Extract<News, { code: number }>,
+    session: Session,
+  ): void {
     const quoted: string = text.replace(/\0+$/, "").slice(0, MAX_QUOTED);
     const reason = `it sent ${describeCode(code)}${quoted && `: ${quoted}`}`;
     const isTooNew: boolean = code === ErrorCode.UNSUPPORTED_PROTOCOL_VERSION && !session.isAgreed;
@@ -209,7 +212,13 @@ export class RtrClient {
   private report(code: number, text: string): void {
     if (!this.session) return;
     const { version, culprit } = this.session;
-    const octets: Uint8Array = encodePdu({ version, type: "error-report", code, pdu: toHex(culprit), text });
+    const octets: Uint8Array = encodePdu({
+      version,
+      type: "error-report",
+      code,
+      pdu: toHex(culprit),
+      text,
+    });
     this.actions.push({ type: "send", octets });
   }
 

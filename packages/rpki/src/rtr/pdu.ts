@@ -24,7 +24,11 @@ export interface Intervals {
 
 /** One PDU, as plain data. Octets are in hex. */
 export type Pdu = { readonly version: number } & (
-  | { readonly type: "serial-notify" | "serial-query"; readonly session: number; readonly serial: number }
+  | {
+      readonly type: "serial-notify" | "serial-query";
+      readonly session: number;
+      readonly serial: number;
+    }
   | { readonly type: "reset-query" | "cache-reset" }
   | { readonly type: "cache-response"; readonly session: number }
   | ({ readonly type: "prefix"; readonly announce: boolean } & Roa)
@@ -36,7 +40,12 @@ export type Pdu = { readonly version: number } & (
       readonly intervals?: Intervals;
     }
   | { readonly type: "router-key"; readonly announce: boolean; readonly data: string }
-  | { readonly type: "error-report"; readonly code: number; readonly pdu: string; readonly text: string }
+  | {
+      readonly type: "error-report";
+      readonly code: number;
+      readonly pdu: string;
+      readonly text: string;
+    }
   | ({ readonly type: "aspa"; readonly announce: boolean } & Aspa)
 );
 
@@ -99,7 +108,10 @@ export function checkHeader(octets: Uint8Array, offset: number): Layout {
     throw new RtrError(ErrorCode.UNSUPPORTED_PROTOCOL_VERSION, `RTR has no version ${version}`);
   }
   if (!layout || version < (layout.since ?? 0)) {
-    throw new RtrError(ErrorCode.UNSUPPORTED_PDU_TYPE, `version ${version} has no PDU type ${code}`);
+    throw new RtrError(
+      ErrorCode.UNSUPPORTED_PDU_TYPE,
+      `version ${version} has no PDU type ${code}`,
+    );
   }
   const size: number = code === PduType.END_OF_DATA && version === 0 ? 12 : layout.size;
   const fits: boolean = layout.grain
@@ -169,7 +181,10 @@ function writeBody(out: OctetWriter, pdu: Pdu): [type: number, field: number] {
     case "serial-notify":
     case "serial-query":
       out.checked32("serial", pdu.serial);
-      return [pdu.type === "serial-query" ? PduType.SERIAL_QUERY : PduType.SERIAL_NOTIFY, pdu.session];
+      return [
+        pdu.type === "serial-query" ? PduType.SERIAL_QUERY : PduType.SERIAL_NOTIFY,
+        pdu.session,
+      ];
     case "reset-query":
       return [PduType.RESET_QUERY, 0];
     case "cache-reset":

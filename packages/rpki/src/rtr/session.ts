@@ -2,7 +2,15 @@ import { ValueError } from "@polybgp/core";
 import { concat, NO_OCTETS, uint32At } from "@polybgp/core/toolkit";
 import { RecordChanges } from "../records/changes.js";
 import { ErrorCode, RtrError } from "./errors.js";
-import { checkHeader, decodePdu, encodePdu, HEADER_SIZE, type Intervals, type Pdu, PduType } from "./pdu.js";
+import {
+  checkHeader,
+  decodePdu,
+  encodePdu,
+  HEADER_SIZE,
+  type Intervals,
+  type Pdu,
+  PduType,
+} from "./pdu.js";
 
 /** What a cache's PDUs come to. */
 export type News =
@@ -64,12 +72,19 @@ export class Session {
         if (!isEarly || uint32At(octets, at + 4) !== 12) checkHeader(octets, at);
         const end: number = at + uint32At(octets, at + 4);
         if (end > octets.length) break;
-        const news: News | undefined = isEarly ? undefined : this.take(decodePdu(octets.subarray(at, end)));
+        const news: News | undefined = isEarly
+          ? undefined
+          : this.take(decodePdu(octets.subarray(at, end)));
         if (news) yield news;
       }
     } catch (error: unknown) {
-      this.culprit = octets.slice(at, at + Math.max(HEADER_SIZE, Math.min(uint32At(octets, at + 4), 32)));
-      throw error instanceof ValueError ? new RtrError(ErrorCode.INTERNAL_ERROR, error.message) : error;
+      this.culprit = octets.slice(
+        at,
+        at + Math.max(HEADER_SIZE, Math.min(uint32At(octets, at + 4), 32)),
+      );
+      throw error instanceof ValueError
+        ? new RtrError(ErrorCode.INTERNAL_ERROR, error.message)
+        : error;
     }
     this.rest = Uint8Array.from(octets.subarray(at));
   }
@@ -87,7 +102,15 @@ export class Session {
       if (length > maxLength || maxLength > (isIpv4 ? 32 : 128)) break;
       const as: number = uint32At(octets, at + size - 4);
       const isWithdrawal: boolean = (octets[at + 8] & 1) === 0;
-      changes.addRoaAt(isIpv4 ? "ipv4" : "ipv6", octets, at + 12, length, maxLength, as, isWithdrawal);
+      changes.addRoaAt(
+        isIpv4 ? "ipv4" : "ipv6",
+        octets,
+        at + 12,
+        length,
+        maxLength,
+        as,
+        isWithdrawal,
+      );
       at += size;
     }
     return at;
@@ -146,6 +169,9 @@ export class Session {
 
   private checkId(id: number): void {
     if (this.id === undefined || id === this.id) return;
-    throw new SessionMismatch(ErrorCode.CORRUPT_DATA, `its session ID changed from ${this.id} to ${id}`);
+    throw new SessionMismatch(
+      ErrorCode.CORRUPT_DATA,
+      `its session ID changed from ${this.id} to ${id}`,
+    );
   }
 }

@@ -1,5 +1,11 @@
 import { ValueError } from "@polybgp/core";
-import { type RecordChanges, type RecordSet, type RtrAction, RtrClient, type RtrEvent } from "@polybgp/rpki";
+import {
+  type RecordChanges,
+  type RecordSet,
+  type RtrAction,
+  RtrClient,
+  type RtrEvent,
+} from "@polybgp/rpki";
 import type { Context } from "../../context.js";
 import { messageOf } from "../../errors.js";
 import type { SocketAddress, Stream } from "../../platform.js";
@@ -126,7 +132,8 @@ export class Cache extends RecordSource {
       }
       outcome = { type: "applied", mismatch };
     } catch (error: unknown) {
-      if (!(error instanceof ValueError)) context.reportFailure(`the RPKI cache ${this.name}`, error);
+      if (!(error instanceof ValueError))
+        context.reportFailure(`the RPKI cache ${this.name}`, error);
       outcome = { type: "applied", failure: messageOf(error) };
     }
     this.isApplying = false;

@@ -53,7 +53,8 @@ export class RecordFile extends RecordSource {
       if (!signal.aborted) this.complain(messageOf(error));
     }
     this.stamp = stamp;
-    if (!signal.aborted) this.cancel = this.context.clock.after(POLL_INTERVAL, (): void => void this.poll());
+    if (!signal.aborted)
+      this.cancel = this.context.clock.after(POLL_INTERVAL, (): void => void this.poll());
   }
 
   private async read({ mtimeMs }: Stats): Promise<void> {

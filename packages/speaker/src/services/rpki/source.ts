@@ -14,7 +14,12 @@ export abstract class RecordSource {
   private readonly onChange: () => void;
   private error: string | undefined;
 
-  constructor(context: Context, kind: RpkiSourceStatus["kind"], name: string, onChange: () => void) {
+  constructor(
+    context: Context,
+    kind: RpkiSourceStatus["kind"],
+    name: string,
+    onChange: () => void,
+  ) {
     this.context = context;
     this.kind = kind;
     this.name = name;
@@ -40,7 +45,8 @@ export abstract class RecordSource {
     const { roas, aspas } = records.size;
     this.error = undefined;
     this.replace(records);
-    if (isNews) this.log("info", "rpki-ready", `has ${roas} ROA payloads and ${aspas} ASPA records`);
+    if (isNews)
+      this.log("info", "rpki-ready", `has ${roas} ROA payloads and ${aspas} ASPA records`);
   }
 
   protected replace(records: RecordSet): void {
