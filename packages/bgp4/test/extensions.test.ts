@@ -1,4 +1,3 @@
-// biome-ignore-all lint/suspicious/noThenProperty: it holds the actions of a flow, and is no function
 // Graceful restart, ADD-PATH, extended next hops, roles, confederations and flows, by their layouts.
 
 import {

@@ -5,9 +5,9 @@ export { decodeFlowActions } from "./flows/actions.js";
 export { FLOW_MATCH_KEYS } from "./flows/components.js";
 export { decodeFlowMatch, encodeFlowMatch } from "./flows/match.js";
 export {
-  compareFlowRules,
   FLOW_FAMILIES,
   flowDestination,
+  flowOrder,
   splitFlowRules,
   writeFlowRule,
 } from "./flows/rules.js";

@@ -1,4 +1,3 @@
-// biome-ignore-all lint/suspicious/noThenProperty: it holds the actions of a flow, and is no function
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { hex, octets } from "../../../test/support/octets.js";
@@ -11,9 +10,9 @@ import {
   ValueError,
 } from "../src/index.js";
 import {
-  compareFlowRules,
   decodeFlowMatch,
   encodeFlowMatch,
+  flowOrder,
   splitFlowRules,
   writeFlowRule,
 } from "../src/toolkit.js";
@@ -156,7 +155,7 @@ describe("NLRI", () => {
       }
       for (const rule of rules) {
         const match = decodeFlowMatch(family, rule);
-        expect(compareFlowRules(family, rule, rule)).toBe(0);
+        expect(flowOrder(family, rule)).toMatch(/^[\da-f~]+~~$/);
         let again;
         try {
           again = encodeFlowMatch(family, match);
@@ -185,5 +184,7 @@ test("rules sort as RFC 8955 §5.1 orders them", () => {
     { destination: "11.0.0.0/24" },
     { source: "1.0.0.0/8" },
   ].map((match) => encodeFlowMatch("flow4", match));
-  expect(ordered.toReversed().sort((a, b) => compareFlowRules("flow4", a, b))).toEqual(ordered);
+  expect(
+    ordered.toReversed().sort((a, b) => (flowOrder("flow4", a) < flowOrder("flow4", b) ? -1 : 1)),
+  ).toEqual(ordered);
 });

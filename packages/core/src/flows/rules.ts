@@ -1,9 +1,9 @@
 // A flow specification as octets (RFC 8955 §4): its checks, and its place among others (§5.1).
 
 import { MessageError } from "../errors.js";
-import { covers, type Prefix } from "../routes/prefix.js";
+import type { Prefix } from "../routes/prefix.js";
 import type { OctetWriter } from "../wire/octet-writer.js";
-import { uint16At } from "../wire/octets.js";
+import { toHex, uint16At } from "../wire/octets.js";
 import { type Component, componentOf } from "./components.js";
 import { END_OF_LIST, valueSize } from "./operators.js";
 import { type Pattern, patternSize, readPattern } from "./prefixes.js";
@@ -101,29 +101,22 @@ export function flowDestination(family: FlowFamily, rule: Uint8Array): Prefix | 
   return pattern?.offset === 0 ? pattern : undefined;
 }
 
-/** As `memcmp`, but of two that begin alike the longer comes first. */
-function compareOctets(a: Uint8Array, b: Uint8Array): number {
-  for (let at = 0; at < a.length && at < b.length; at++) if (a[at] !== b[at]) return a[at] - b[at];
-  return b.length - a.length;
+function bitsOf({ address, offset, length }: Pattern): string {
+  let bits = "";
+  for (let bit: number = offset; bit < length; bit++) bits += (address[bit >> 3] >> (~bit & 7)) & 1;
+  return toHex(Uint8Array.of(offset)) + bits;
 }
 
-function comparePatterns(a: Pattern, b: Pattern): number {
-  if (a.offset !== b.offset) return a.offset - b.offset;
-  return covers(a, b) || covers(b, a) ? b.length - a.length : compareOctets(a.address, b.address);
-}
-
-/** Sorts well-formed rules in the order in which routers apply them. */
-export function compareFlowRules(family: FlowFamily, a: Uint8Array, b: Uint8Array): number {
-  const ours: Part[] = partsOf(family, a);
-  const theirs: Part[] = partsOf(family, b);
-  for (const [index, { component, value }] of ours.slice(0, theirs.length).entries()) {
-    const other: Part = theirs[index];
-    const order: number =
-      component.type - other.component.type ||
-      (component.kind === "prefix"
-        ? comparePatterns(readPattern(family, value), readPattern(family, other.value))
-        : compareOctets(value, other.value));
-    if (order !== 0) return order;
+/**
+ * A text that sorts well-formed rules in the order in which routers apply them. Of two rules or
+ * components that begin alike the longer comes first, so each ends in a character above all digits.
+ */
+export function flowOrder(family: FlowFamily, rule: Uint8Array): string {
+  let text = "";
+  for (const { component, value } of partsOf(family, rule)) {
+    const digits: string =
+      component.kind === "prefix" ? bitsOf(readPattern(family, value)) : toHex(value);
+    text += `${component.type.toString(16)}${digits}~`;
   }
-  return theirs.length - ours.length;
+  return `${text}~`;
 }

@@ -1,7 +1,7 @@
 // Every path of every flow, by the octets of its NLRI, and the choice among them.
 
 import type { FlowFamily } from "@polybgp/core";
-import { flowDestination, formatPrefix, type Prefix, toHex } from "@polybgp/core/toolkit";
+import { flowDestination, type Prefix, toHex } from "@polybgp/core/toolkit";
 import { NONE, type PathId, type SetId } from "../store/ids.js";
 import { PrefixKey } from "../store/prefix-key.js";
 import { Decision } from "../table/decision.js";
@@ -24,7 +24,7 @@ export interface FlowPath {
 }
 
 /** The key of a flow. */
-export function flowKey(family: FlowFamily, rule: Uint8Array): string {
+function flowKey(family: FlowFamily, rule: Uint8Array): string {
   return `${family} ${toHex(rule)}`;
 }
 
@@ -43,12 +43,15 @@ export class Entry {
 
   constructor(family: FlowFamily, rule: Uint8Array) {
     const destination: Prefix | undefined = flowDestination(family, rule);
-    const everything: string = family === "flow4" ? "0.0.0.0/0" : "::/0";
     this.key = flowKey(family, rule);
     this.family = family;
     this.rule = rule.slice();
     this.hasDestination = destination !== undefined;
-    this.prefix = PrefixKey.parse(destination ? formatPrefix(destination) : everything);
+    const nlri: Uint8Array = Uint8Array.of(
+      destination?.length ?? 0,
+      ...(destination?.address ?? []),
+    );
+    this.prefix = new PrefixKey().read(family === "flow4" ? "ipv4" : "ipv6", nlri, 0);
   }
 }
 

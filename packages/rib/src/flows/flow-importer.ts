@@ -10,7 +10,7 @@ import type { Entries, Entry, FlowPath } from "./entries.js";
 import type { FlowIneligibleReason, FlowSettings } from "./types.js";
 
 /** The most flows that are kept from one peer. */
-export const MAX_FLOWS: number = 50_000;
+const MAX_FLOWS: number = 10_000;
 
 /** What judges the flows of a peer. */
 export interface FlowRules {

@@ -7,7 +7,7 @@ import {
   type FlowFamily,
   ValueError,
 } from "@polybgp/core";
-import { compareFlowRules } from "@polybgp/core/toolkit";
+import { flowOrder } from "@polybgp/core/toolkit";
 import type { Recipient } from "../export/recipient.js";
 import { NONE } from "../store/ids.js";
 import { MAX_RUN } from "../store/octet-heap.js";
@@ -119,12 +119,11 @@ export class FlowTable implements FlowHost {
 
   /** Every path of every flow, in the order in which routers apply them, the best first. */
   list(): TableFlow[] {
+    type Placed = readonly [order: string, entry: Entry];
     return [...this.entries.byKey.values()]
-      .sort(
-        (a: Entry, b: Entry): number =>
-          a.family.localeCompare(b.family) || compareFlowRules(a.family, a.rule, b.rule),
-      )
-      .flatMap((entry: Entry): TableFlow[] =>
+      .map((entry: Entry): Placed => [entry.family + flowOrder(entry.family, entry.rule), entry])
+      .sort(([a]: Placed, [b]: Placed): number => Number(a > b) - Number(a < b))
+      .flatMap(([, entry]: Placed): TableFlow[] =>
         [...entry.paths.values()]
           .sort(
             (a: FlowPath, b: FlowPath): number =>
