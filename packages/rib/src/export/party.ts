@@ -1,6 +1,7 @@
 import type { Edit } from "../policy/edit.js";
 import { type Bundle, END, type Offer } from "./offer.js";
-import { BLOCK_SIZE, DEFERRED, Mark, offsetOf, outcomeOf } from "./outbox.js";
+import { BLOCK_SIZE, Mark, offsetOf, type Marks } from "./marks.js";
+import { DEFERRED, outcomeOf } from "./outbox.js";
 import type { Places } from "./places.js";
 import type { Choice, Plan, Planner } from "./planner.js";
 import type { Recipient } from "./recipient.js";
@@ -59,10 +60,11 @@ export class Party {
     const [founder] = this.members;
     if (recipient.rules !== founder.rules) return false;
     if (planner.concerns(recipient) || planner.concerns(founder)) return false;
-    const own: Uint8Array = recipient.outbox.marksOf(places.block);
+    const own: Marks = recipient.outbox.marksOf(places.block);
     const { prefixes, size } = places;
-    for (let place = 0; place < size; place++) {
-      if (own[offsetOf(prefixes[place])] !== marks[place]) return false;
+    const isAlike: boolean = own.isPlainly(founder.outbox.marksOf(places.block));
+    for (let place = 0; !isAlike && place < size; place++) {
+      if (own.get(offsetOf(prefixes[place])) !== marks[place]) return false;
     }
     this.members.push(recipient);
     return true;
@@ -79,11 +81,11 @@ export class Party {
   private readMarks({ outbox }: Recipient, flag: number): number {
     const { marks, outcomes } = this;
     const { prefixes, offered, size, block } = this.places;
-    const own: Uint8Array = outbox.marksOf(block);
+    const own: Marks = outbox.marksOf(block);
     let owed = 0;
     let seen = 0;
     for (let place = 0; place < size; place++) {
-      const mark: number = own[offsetOf(prefixes[place])];
+      const mark: number = own.get(offsetOf(prefixes[place]));
       marks[place] = mark;
       seen |= mark;
       outcomes[place] = mark & flag ? offered[place] * Mark.ADVERTISED : DEFERRED;

@@ -3,7 +3,7 @@ import { mix } from "../store/hash-index.js";
 import { NONE, type PrefixId, type SetId } from "../store/ids.js";
 import { Records } from "../store/records.js";
 import type { Source } from "../table/sources.js";
-import { BLOCK_SIZE, blockOf, offsetOf } from "./outbox.js";
+import { BLOCK_SIZE, blockOf, offsetOf } from "./marks.js";
 
 /** One path that a peer holds from us. What it was sent follows from the set and the source. */
 export interface SentPath {

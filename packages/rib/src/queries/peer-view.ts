@@ -7,7 +7,8 @@ import {
 } from "@polybgp/core";
 import { classLength, lostInTranslation } from "@polybgp/core/toolkit";
 import type { Offer } from "../export/offer.js";
-import { isWithheld, Mark, outcomeOf } from "../export/outbox.js";
+import { Mark } from "../export/marks.js";
+import { isWithheld, outcomeOf } from "../export/outbox.js";
 import type { Choice, Hindrance, Planner } from "../export/planner.js";
 import type { Recipient } from "../export/recipient.js";
 import { type SentPath, stampOf } from "../export/sent-paths.js";
