@@ -1,9 +1,10 @@
 import { type Family, OctetWriter, type WithheldReason } from "@polybgp/core";
 import { concat, FAMILIES } from "@polybgp/core/toolkit";
+import { Scratch } from "../policy/scratch.js";
 import { PrefixKey } from "../store/prefix-key.js";
 import type { PrefixTable } from "../store/prefix-table.js";
-import type { Bundle } from "./offer.js";
 import { BLOCK_SIZE, Mark } from "./marks.js";
+import type { Bundle } from "./offer.js";
 import { DEFERRED, outcomeOf } from "./outbox.js";
 import { Party } from "./party.js";
 import { Places } from "./places.js";
@@ -40,7 +41,7 @@ export class Batch {
   private readonly pool: Party[] = [];
   private readonly key: PrefixKey = new PrefixKey();
   private readonly out: OctetWriter = new OctetWriter(1 << 16);
-  private readonly nlri: OctetWriter = new OctetWriter(1 << 12);
+  private readonly nlri: Scratch = new Scratch();
   private readonly listed: Int32Array = new Int32Array(BLOCK_SIZE);
   private parties: Party[] = [];
   private bundles: Bundle[] = [];
@@ -168,9 +169,9 @@ export class Batch {
 
   private nlriOf(from: number, to: number): Uint8Array {
     const { nlri, places, listed, key } = this;
-    nlri.reset();
+    const out: OctetWriter = nlri.reset();
     for (let at: number = from; at < to; at++) {
-      this.table.load(places.prefix(listed[at]), key).write(nlri);
+      this.table.load(places.prefix(listed[at]), key).write(out);
     }
     return nlri.view();
   }
@@ -195,8 +196,8 @@ export class Batch {
       if (!wasSent || outcomes[place] === DEFERRED) continue;
       const isSent: boolean = (outcomes[place] & Mark.OUTCOME) === Mark.ADVERTISED;
       if (isSent && !(marks[place] & Mark.LOST)) continue;
-      if (this.table.load(places.prefix(place), key).family === family) key.write(nlri);
+      if (this.table.load(places.prefix(place), key).family === family) key.write(nlri.out);
     }
-    if (nlri.length > 0) writer.withdraw(this.out, family, nlri.view());
+    if (nlri.out.length > 0) writer.withdraw(this.out, family, nlri.view());
   }
 }

@@ -1,6 +1,6 @@
 import type { Edit } from "../policy/edit.js";
+import { BLOCK_SIZE, Mark, type Marks, offsetOf } from "./marks.js";
 import { type Bundle, END, type Offer } from "./offer.js";
-import { BLOCK_SIZE, Mark, offsetOf, type Marks } from "./marks.js";
 import { DEFERRED, outcomeOf } from "./outbox.js";
 import type { Places } from "./places.js";
 import type { Choice, Plan, Planner } from "./planner.js";

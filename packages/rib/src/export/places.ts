@@ -1,6 +1,6 @@
 import type { PrefixId } from "../store/ids.js";
-import { type Bundle, END, type Offer } from "./offer.js";
 import { BLOCK_SIZE } from "./marks.js";
+import { type Bundle, END, type Offer } from "./offer.js";
 import type { Planner } from "./planner.js";
 import type { Recipient } from "./recipient.js";
 

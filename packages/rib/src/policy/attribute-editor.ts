@@ -1,4 +1,4 @@
-import { OctetWriter } from "@polybgp/core";
+import type { OctetWriter } from "@polybgp/core";
 import {
   AS_SEQUENCE,
   AttributeCode,
@@ -10,18 +10,20 @@ import {
   uint32At,
   writeAttributeHeader,
 } from "@polybgp/core/toolkit";
+import { Scratch } from "./scratch.js";
 
 /** Copies canonical attributes with changes, which must come in ascending order of code. */
 export class AttributeEditor {
   /** Stands on the attribute that `take` found. */
   readonly cursor: AttributeCursor = new AttributeCursor();
-  private readonly out: OctetWriter = new OctetWriter(4096);
+  private readonly scratch: Scratch = new Scratch();
+  private readonly out: OctetWriter = this.scratch.out;
   /** How much of the original is dealt with. */
   private done = 0;
 
   begin(octets: Uint8Array): void {
     this.cursor.over(octets);
-    this.out.reset();
+    this.scratch.reset();
     this.done = 0;
   }
 
@@ -32,7 +34,7 @@ export class AttributeEditor {
     let end: number = this.done;
     cursor.over(octets, end);
     while (cursor.next() && cursor.code < code) end = cursor.end;
-    this.out.octets(octets, this.done, end);
+    if (end > this.done) this.out.octets(octets, this.done, end);
     const found: boolean = end < octets.length && cursor.code === code;
     this.done = found ? cursor.end : end;
     return found;
@@ -84,6 +86,7 @@ export class AttributeEditor {
 
   /** The result, valid until the next `begin`. */
   finish(): Uint8Array {
-    return this.out.octets(this.cursor.octets, this.done).view();
+    this.out.octets(this.cursor.octets, this.done);
+    return this.scratch.view();
   }
 }

@@ -4,13 +4,11 @@ import { DEFAULT_LOCAL_PREF } from "../store/attribute-sets.js";
 import { AttributeEditor } from "./attribute-editor.js";
 import type { Change, CommunityChange, NextHopChange, NumberChange } from "./changes.js";
 import { Shared } from "./shared.js";
-import { COMMUNITY_KINDS } from "./values/communities.js";
+import { COMMUNITY_KINDS, type CommunityKind } from "./values/communities.js";
 import { MAX_UINT32 } from "./values/number-ranges.js";
 
 /** The changes to the communities of one kind, each with the added ones of that kind alone. */
-interface CommunityEdit {
-  readonly code: number;
-  readonly size: number;
+interface CommunityEdit extends CommunityKind {
   readonly changes: readonly CommunityChange[];
 }
 
@@ -29,7 +27,7 @@ function each<K extends keyof Change>(
 }
 
 function communityEdits(all: readonly CommunityChange[]): CommunityEdit[] {
-  return COMMUNITY_KINDS.flatMap(({ code, size }: Omit<CommunityEdit, "changes">) => {
+  return COMMUNITY_KINDS.flatMap(({ code, size }: CommunityKind): CommunityEdit[] => {
     const changes: CommunityChange[] = all
       .map(
         ({ clears, removed, added }: CommunityChange): CommunityChange => ({
@@ -61,7 +59,8 @@ function survives(
 ): boolean {
   for (let index: number = first; index < changes.length; index++) {
     const { clears, removed, added } = changes[index];
-    if (clears || removed?.includes(octets, at, size) || isAmong(added, octets, at)) return false;
+    if (clears || isAmong(added, octets, at)) return false;
+    if (removed?.includesAny(octets, at, at + size, size)) return false;
   }
   return true;
 }

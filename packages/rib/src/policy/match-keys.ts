@@ -16,7 +16,7 @@ import { PathExpression } from "./expression/path-expression.js";
 import { originAs, pathContains, pathLength } from "./path-facts.js";
 import type { Subject } from "./subject.js";
 import type { AspaState, Match, RpkiState } from "./types.js";
-import { COMMUNITY_KINDS, CommunityPatterns } from "./values/communities.js";
+import { COMMUNITY_KINDS, type CommunityKind, CommunityPatterns } from "./values/communities.js";
 import { type AnyItems, PEER_AS, readItems, readPrefixes, readWords } from "./values/items.js";
 import { isPrefixItem } from "./values/named-set.js";
 import { NumberRanges } from "./values/number-ranges.js";
@@ -79,15 +79,14 @@ function asPath(items: AnyItems, { peerAs = 0 }: PolicyContext): Test {
 
 function community(items: AnyItems, { peerAs }: PolicyContext): Test {
   const patterns: CommunityPatterns = CommunityPatterns.of(items, peerAs);
-  const sizes: Uint8Array = new Uint8Array(256);
-  for (const { code, size } of COMMUNITY_KINDS) if (patterns.hasSize(size)) sizes[code] = size;
+  const kinds: CommunityKind[] = COMMUNITY_KINDS.filter(({ size }: CommunityKind): boolean =>
+    patterns.hasSize(size),
+  );
   return (subject: Subject): boolean => {
-    const { cursor } = subject;
-    for (cursor.over(subject.attributes(Part.COMMUNITIES)); cursor.next(); ) {
-      const size: number = sizes[cursor.code];
-      for (let at: number = cursor.valueStart; size > 0 && at < cursor.end; at += size) {
-        if (patterns.includes(cursor.octets, at, size)) return true;
-      }
+    for (let at = 0; at < kinds.length; at++) {
+      if (!subject.find(kinds[at].code, Part.COMMUNITIES)) continue;
+      const { octets, valueStart, end } = subject.cursor;
+      if (patterns.includesAny(octets, valueStart, end, kinds[at].size)) return true;
     }
     return false;
   };

@@ -1,9 +1,10 @@
-import { OctetWriter } from "@polybgp/core";
+import type { OctetWriter } from "@polybgp/core";
 import { AttributeCursor, uint16At } from "@polybgp/core/toolkit";
 import { HASH_SEED, HashIndex, mix } from "../store/hash-index.js";
 import { OctetHeap } from "../store/octet-heap.js";
 import { Records } from "../store/records.js";
 import { AttributeEditor } from "./attribute-editor.js";
+import { Scratch } from "./scratch.js";
 
 // A patch has an entry for each attribute that differs: its code, one of these, its flags, a length
 // of two octets, and for OTHER a value of that length.
@@ -24,7 +25,7 @@ const PAST_THE_END = 0x100;
 const before: AttributeCursor = new AttributeCursor();
 const after: AttributeCursor = new AttributeCursor();
 const editor: AttributeEditor = new AttributeEditor();
-const out: OctetWriter = new OctetWriter();
+const scratch: Scratch = new Scratch();
 
 function nextCode(cursor: AttributeCursor): number {
   return cursor.next() ? cursor.code : PAST_THE_END;
@@ -44,11 +45,11 @@ function isExtended(): boolean {
 
 function writeEntry(code: number, kind: number, length: number): OctetWriter {
   const flags: number = kind === ABSENT ? 0 : before.flags;
-  return out.uint8(code).uint8(kind).uint8(flags).uint16(length);
+  return scratch.out.uint8(code).uint8(kind).uint8(flags).uint16(length);
 }
 
 function writePatch(received: Uint8Array, changed: Uint8Array): void {
-  out.reset();
+  scratch.reset();
   let old: number = nextCode(before.over(received));
   let now: number = nextCode(after.over(changed));
   while (old !== PAST_THE_END || now !== PAST_THE_END) {
@@ -82,7 +83,7 @@ export class Originals {
   intern(received: Uint8Array, changed: Uint8Array): number {
     const { records, heap, index } = this;
     writePatch(received, changed);
-    const patch: Uint8Array = out.view();
+    const patch: Uint8Array = scratch.view();
     let hash: number = HASH_SEED;
     for (let at = 0; at < patch.length; at += 2) hash = mix(hash, patch[at] | (patch[at + 1] << 8));
     let id: number = index.first(hash);

@@ -34,10 +34,14 @@ export class Subject {
   sawPrefix = false;
   /** Why a condition could not be decided. */
   failure: string | undefined;
+  // The last search of the original, since rules in a row often ask for the same attribute.
+  private lastCode = -1;
+  private lastFound = false;
 
   begin(attributes: Uint8Array, source: Provenance, isFlow = false): void {
     this.isFlow = isFlow;
     this.stamp++;
+    this.lastCode = -1;
     this.original = attributes;
     this.source = source;
   }
@@ -48,7 +52,7 @@ export class Subject {
   }
 
   /** The attributes, in which the given parts are as the rules so far have left them. */
-  attributes(parts: number): Uint8Array {
+  private attributes(parts: number): Uint8Array {
     const edit: Edit | undefined = this.editOf(parts);
     if (!edit) return this.original;
     try {
@@ -62,6 +66,10 @@ export class Subject {
 
   /** Puts the cursor on an attribute, which belongs to `part`. False if the route has none. */
   find(code: number, part: number): boolean {
-    return this.cursor.over(this.attributes(part)).seek(code);
+    const isOriginal: boolean = this.editOf(part) === undefined;
+    if (isOriginal && code === this.lastCode) return this.lastFound;
+    this.lastFound = this.cursor.over(this.attributes(part)).seek(code);
+    this.lastCode = isOriginal ? code : -1;
+    return this.lastFound;
   }
 }

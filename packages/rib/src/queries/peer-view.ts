@@ -6,8 +6,8 @@ import {
   type WithheldReason,
 } from "@polybgp/core";
 import { classLength, lostInTranslation } from "@polybgp/core/toolkit";
-import type { Offer } from "../export/offer.js";
 import { Mark } from "../export/marks.js";
+import type { Offer } from "../export/offer.js";
 import { isWithheld, outcomeOf } from "../export/outbox.js";
 import type { Choice, Hindrance, Planner } from "../export/planner.js";
 import type { Recipient } from "../export/recipient.js";

@@ -12,8 +12,14 @@ import { Shared } from "../shared.js";
 import { type AnyItems, keyOf, PEER_AS, readItems } from "./items.js";
 import { type Bounds, MAX_UINT32 } from "./number-ranges.js";
 
+/** The attribute that holds communities of one size. */
+export interface CommunityKind {
+  readonly code: number;
+  readonly size: number;
+}
+
 /** The three kinds of community, by ascending attribute code. */
-export const COMMUNITY_KINDS: readonly { readonly code: number; readonly size: number }[] = [
+export const COMMUNITY_KINDS: readonly CommunityKind[] = [
   { code: AttributeCode.COMMUNITIES, size: 4 },
   { code: AttributeCode.EXTENDED_COMMUNITIES, size: 8 },
   { code: AttributeCode.LARGE_COMMUNITY, size: 12 },
@@ -112,24 +118,70 @@ export function readCommunities(items: AnyItems, peerAs: number | undefined): Ui
   return [...found.values()];
 }
 
-function anyFits(patterns: readonly Pattern[], size: number): boolean {
-  for (const pattern of patterns) {
-    let part: number = pattern.size === size ? 0 : 4;
-    for (; part < 3; part++) {
-      const bounds: Bounds = pattern.parts[part];
-      if (parts[part] < bounds[0] || parts[part] > bounds[1]) break;
-    }
-    if (part === 3) return true;
+/** Patterns of one size, end to end: the lowest and the highest value of each part. */
+type Shelf = number[];
+
+function anyFits(shelf: Shelf): boolean {
+  for (let at = 0; at < shelf.length; at += 6) {
+    if (parts[0] < shelf[at] || parts[0] > shelf[at + 1]) continue;
+    if (parts[1] < shelf[at + 2] || parts[1] > shelf[at + 3]) continue;
+    if (parts[2] >= shelf[at + 4] && parts[2] <= shelf[at + 5]) return true;
   }
   return false;
 }
 
-/** Communities in which any part may be a range. A long list is filed by its exact first parts. */
+/** The patterns of one size. A long list is filed by the exact parts that each starts with. */
+class Shelves {
+  private readonly size: number;
+  private readonly unfiled: Shelf = [];
+  private readonly filed: Map<number, Shelf> | undefined;
+  /** 1 for each last octet that a community can have if it fits, which rules most out at once. */
+  private readonly endings: Uint8Array = new Uint8Array(256);
+
+  constructor(size: number, patterns: readonly Pattern[]) {
+    this.size = size;
+    this.filed = patterns.length > FEW ? new Map() : undefined;
+    for (const pattern of patterns) {
+      this.shelfFor(pattern).push(...pattern.parts.flat());
+      const [low, high] = pattern.parts[size === 4 ? 1 : 2];
+      for (let last: number = Math.min(high, low + 0xff); last >= low; last--) {
+        this.endings[last & 0xff] = 1;
+      }
+    }
+  }
+
+  includes(octets: Uint8Array, at: number): boolean {
+    return this.endings[octets[at + this.size - 1]] === 1 && this.search(octets, at);
+  }
+
+  private search(octets: Uint8Array, at: number): boolean {
+    takeApart(octets, at, this.size);
+    if (anyFits(this.unfiled)) return true;
+    for (let part = 0, hash = 0; part < 3 && this.filed; part++) {
+      hash = mix(hash + part, parts[part]) >> 2;
+      const shelf: Shelf | undefined = this.filed.get(hash);
+      if (shelf && anyFits(shelf)) return true;
+    }
+    return false;
+  }
+
+  private shelfFor(pattern: Pattern): Shelf {
+    let hash: number | undefined;
+    for (const [part, [low, high]] of pattern.parts.entries()) {
+      if (low !== high) break;
+      hash = mix((hash ?? 0) + part, low) >> 2;
+    }
+    if (hash === undefined || !this.filed) return this.unfiled;
+    const shelf: Shelf = this.filed.get(hash) ?? [];
+    this.filed.set(hash, shelf);
+    return shelf;
+  }
+}
+
+/** Communities in which any part may be a range. */
 export class CommunityPatterns {
-  /** A bit for each size that some pattern has. */
-  private sizes = 0;
-  private readonly unfiled: Pattern[] = [];
-  private readonly filed: Map<number, Pattern[]> = new Map();
+  /** For each of `COMMUNITY_KINDS` that some pattern is of. */
+  private readonly kinds: readonly (Shelves | undefined)[];
 
   /** Throws a `ValueError`. */
   static of(items: AnyItems, peerAs: number | undefined): CommunityPatterns {
@@ -143,37 +195,22 @@ export class CommunityPatterns {
   }
 
   private constructor(patterns: readonly Pattern[]) {
-    for (const pattern of patterns) {
-      this.sizes |= 1 << pattern.size;
-      (patterns.length > FEW ? this.shelfFor(pattern) : this.unfiled).push(pattern);
-    }
+    this.kinds = [4, 8, 12].map((size: number): Shelves | undefined => {
+      const ofSize: Pattern[] = patterns.filter((each: Pattern): boolean => each.size === size);
+      return ofSize.length > 0 ? new Shelves(size, ofSize) : undefined;
+    });
   }
 
   hasSize(size: number): boolean {
-    return (this.sizes & (1 << size)) !== 0;
+    return this.kinds[(size >> 2) - 1] !== undefined;
   }
 
-  /** Whether the community at an offset fits a pattern. */
-  includes(octets: Uint8Array, at: number, size: number): boolean {
-    takeApart(octets, at, size);
-    if (anyFits(this.unfiled, size)) return true;
-    for (let part = 0, hash: number = size; part < 3 && this.filed.size > 0; part++) {
-      hash = mix(hash, parts[part]) >> 2;
-      const shelf: Pattern[] | undefined = this.filed.get(hash);
-      if (shelf && anyFits(shelf, size)) return true;
+  /** Whether any of the communities of one size that lie between two offsets fits a pattern. */
+  includesAny(octets: Uint8Array, start: number, end: number, size: number): boolean {
+    const shelves: Shelves | undefined = this.kinds[(size >> 2) - 1];
+    for (let at: number = start; shelves !== undefined && at < end; at += size) {
+      if (shelves.includes(octets, at)) return true;
     }
     return false;
-  }
-
-  private shelfFor(pattern: Pattern): Pattern[] {
-    let hash: number | undefined;
-    for (const [low, high] of pattern.parts) {
-      if (low !== high) break;
-      hash = mix(hash ?? pattern.size, low) >> 2;
-    }
-    if (hash === undefined) return this.unfiled;
-    const shelf: Pattern[] = this.filed.get(hash) ?? [];
-    this.filed.set(hash, shelf);
-    return shelf;
   }
 }

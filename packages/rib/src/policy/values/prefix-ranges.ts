@@ -33,6 +33,8 @@ class RangeTable {
   private readonly width: number;
   private ranges: Int32Array;
   private heads: Int32Array = new Int32Array(16);
+  /** A bit for each hash in use. It stays in the cache, and turns most searches away. */
+  private present: Int32Array = new Int32Array(2);
   /** Where the next range goes. None lies at 0, which ends a chain. */
   private top: number;
 
@@ -75,7 +77,10 @@ class RangeTable {
   }
 
   private first(words: Int32Array, level: number): number {
-    return this.heads[hashOf(this.seed, words, 0, level) & (this.heads.length - 1)];
+    const { present, heads } = this;
+    const hash: number = hashOf(this.seed, words, 0, level);
+    if ((present[(hash >>> 5) & (present.length - 1)] & (1 << hash)) === 0) return END;
+    return heads[hash & (heads.length - 1)];
   }
 
   private covers(range: number, words: Int32Array): boolean {
@@ -102,9 +107,11 @@ class RangeTable {
   }
 
   private link(range: number): void {
-    const { ranges, heads } = this;
+    const { ranges, heads, present } = this;
     const level: number = levelOf(ranges[range + LENGTHS] >> 16);
-    const slot: number = hashOf(this.seed, ranges, range + WORDS, level) & (heads.length - 1);
+    const hash: number = hashOf(this.seed, ranges, range + WORDS, level);
+    const slot: number = hash & (heads.length - 1);
+    present[(hash >>> 5) & (present.length - 1)] |= 1 << hash;
     ranges[range + NEXT] = heads[slot];
     heads[slot] = range;
   }
@@ -114,6 +121,7 @@ class RangeTable {
     ranges.set(this.ranges);
     this.ranges = ranges;
     this.heads = new Int32Array(this.heads.length * 2);
+    this.present = new Int32Array(this.present.length * 2);
     for (let range: number = this.width; range < this.top; range += this.width) this.link(range);
   }
 }
