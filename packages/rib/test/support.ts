@@ -11,6 +11,20 @@ export { bgp1, bgp2, bgp3, bgp4 };
 export const AS = 65000;
 export const SELF = "10.0.0.1";
 
+const changeOf = (prefixes, pathId) => ({
+  family: familyOf(prefixes[0]),
+  prefixes: encodePrefixes(prefixes),
+  ...(pathId !== undefined && { pathIds: prefixes.map(() => pathId) }),
+});
+
+/** The result of a task that yields chances to pause. */
+export function finish(task) {
+  for (;;) {
+    const { done, value } = task.next();
+    if (done) return value;
+  }
+}
+
 /** A RIB, with peers that keep what they are sent. */
 export function createRib(options = {}) {
   const warnings = [];
@@ -32,7 +46,7 @@ export function createRib(options = {}) {
       /** What it holds from us, and each change in order, as `+prefix` or `-prefix`. */
       table: new Map(),
       log: [],
-      announce(prefixes, attributes = {}) {
+      announce(prefixes, { pathId, ...attributes } = {}) {
         const list = [prefixes].flat();
         const all = {
           origin: "igp",
@@ -40,13 +54,9 @@ export function createRib(options = {}) {
           nextHop: address,
           ...attributes,
         };
-        const change = { family: familyOf(list[0]), prefixes: encodePrefixes(list) };
-        peer.link.receive([{ ...change, attributes: encodeAttributes(all) }]);
+        peer.link.receive([{ ...changeOf(list, pathId), attributes: encodeAttributes(all) }]);
       },
-      withdraw(prefixes) {
-        const list = [prefixes].flat();
-        peer.link.receive([{ family: familyOf(list[0]), prefixes: encodePrefixes(list) }]);
-      },
+      withdraw: (prefixes, pathId) => peer.link.receive([changeOf([prefixes].flat(), pathId)]),
       configure: (changes) =>
         peer.link.configure({ import: "accept", export: "accept", ...policy, ...changes }),
       prefixes: () => [...peer.table.keys()].sort(),
