@@ -1,5 +1,6 @@
 import { truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { beforeAll, describe, expect, test } from "vitest";
 import { eventually, freePort, start, tempFolder } from "../../apps/cli/test/support/command.js";
 import { openPeer, startDaemon } from "../../apps/cli/test/support/daemon.js";
@@ -12,6 +13,7 @@ import {
   sent,
   update,
 } from "../../packages/inspect/test/builders.js";
+import { monitored, ROUTES } from "../../packages/inspect/test/samples.js";
 import { frame, hex } from "../support/octets.js";
 import { openPage, overflowOf, press, soon, tabTo, textOf } from "./page-browser.js";
 
@@ -51,6 +53,7 @@ describe("Compare", () => {
         `${MARKER}00 2b 02 00 12 40 01 01 00 40 02 04 02 bd 02 be 40 03 04 c0 00 02 01 0a 00 00 00`,
       );
     }
+    await textOf(region(tab, "BGP-2").locator(".notes")).toContain("makes it a class A network");
     await dump("BGP-4").toBe(
       `${MARKER}00 31 02 00 00 00 18 40 01 01 00 40 02 0a 02 02 00 00 02 bd 00 00 02 be 40 03 04 c0 00 02 01 08 0a`,
     );
@@ -153,6 +156,7 @@ test("State machines marks the differences", async (context) => {
     soon(() => region(tab, name).locator(".edge.differs title").allTextContents());
   // RFC 4271 §8.2.2 added DelayOpen, with which an OPEN can come before ours is sent.
   await differing("BGP-4").toEqual([
+    expect.stringMatching(/^Idle → Active: ManualStart_with_PassiveTcpEstablishment, /),
     "Connect → OpenConfirm: BGPOpen_with_DelayOpenTimer_running",
     "Active → OpenConfirm: BGPOpen_with_DelayOpenTimer_running",
   ]);
@@ -160,7 +164,10 @@ test("State machines marks the differences", async (context) => {
 
   await tab.getByRole("checkbox", { name: "BGP-1" }).press("Space");
   await soon(() => tab.locator(".state.absent").allTextContents()).toEqual(["Connect"]);
-  await rowOf(tab, "in Active", /^connect retry expired/).toMatch(/differs stays .* → Connect/);
+  await rowOf(tab, "in Active", /^connect retry expired/).toMatch(/no event .* → Connect/);
+  await rowOf(tab, "in Active", /^connect failed/).toMatch(/differs stays 1 .* → Idle/);
+  await textOf(tab.locator(".responses .notes")).toMatch(/^1 RFC 1105 has no ConnectRetry timer/);
+  await textOf(region(tab, "BGP-3").locator(".version")).toMatch(/^BGP-3 RFC 1267, 1991 Settles/);
   await tabTo(tab, tab.getByRole("radio", { name: "Active" }));
   await press(tab, "ArrowRight", "ArrowRight");
   await textOf(region(tab, "BGP-1").getByRole("listitem")).toContain(
@@ -177,14 +184,14 @@ describe("Decode", () => {
     await tab.keyboard.insertText(`${hex(frame(4, "00"))}\n${update()}`);
     await textOf(tab.getByRole("status")).toBe("2 messages");
     const [bad, good] = await tab.getByRole("listitem").all();
-    await textOf(bad).toMatch(/Error at octet 16: .* draws NOTIFICATION 1\/2/);
+    await textOf(bad).toMatch(/Error at octet 16: .* causes NOTIFICATION 1\/2/);
     await textOf(good).toMatch(/announces 198\.51\.100\.0\/24 Inferred.*four-octet AS numbers/);
     await tabTo(tab, field(good, "Marker"));
     await press(tab, "End");
     await marked(good).toBe("18 c6 33 64");
 
     await tab.getByLabel("Octets of an AS").selectOption("2");
-    await textOf(good).toMatch(/draws NOTIFICATION 3\/11/);
+    await textOf(good).toMatch(/causes NOTIFICATION 3\/11/);
     await tab.getByLabel("Hex").fill("ff ff zz");
     await alertOf(tab).toMatch(/"zz?"/);
   });
@@ -211,6 +218,36 @@ describe("Decode", () => {
     await textOf(tab.getByRole("tree").last()).toContain(MARKUP);
     await alertOf(tab).toMatch(/packet 3/);
     expect(await tab.locator("main img, main b").count()).toBe(0);
+  });
+
+  test("reads a compressed capture of EVPN, BMP and a router's log", async (context) => {
+    const tab = await openPage(context, `${site}#decode`);
+    const [, message, summary] = ROUTES.find(([name]) => name === "EVPN prefix");
+    const frames = [
+      sent(1, message),
+      sent(1, monitored(update()), { to: 5000 }),
+      sent(1, "00", { to: 80 }),
+    ];
+    const file = {
+      name: "evpn.pcap.gz",
+      mimeType: "application/gzip",
+      buffer: gzipSync(pcap(frames)),
+    };
+    await tab.getByLabel("Choose a capture").setInputFiles(file);
+    await textOf(tab.locator("summary").first()).toContain(summary);
+    await textOf(tab.locator("summary").last()).toContain(
+      "BMP ROUTE MONITORING 192.0.2.9 AS 64496",
+    );
+    await textOf(tab.getByRole("tree").first()).toMatch(
+      /MP_REACH_NLRI EVPN via 10\.0\.0\.1 .*encapsulation vxlan/,
+    );
+    await textOf(tab.getByRole("tree").last()).toContain("announces 198.51.100.0/24");
+    await textOf(region(tab, "Messages")).toContain("Skipped 1 of 3 packets");
+
+    await tab
+      .getByLabel("Hex")
+      .fill(`*Sep 16 20:10:37: %BGP-4-MSGDUMP: from 10.0.0.1:\n${open(1)}`);
+    await textOf(tab.locator("summary")).toMatch(/^1 BGP-4 OPEN AS 1,/);
   });
 
   test("refuses a file past its limit", async (context) => {

@@ -36,6 +36,37 @@ test("errors gives one fault's code and name", async () => {
   expect(await compare("errors", "bad-identifier")).toMatch(/^BGP-3 +2\/3 +Bad BGP Identifier$/m);
 });
 
+test("errors takes a number, which may mean something else in each version", async () => {
+  expect(await compare("errors", "2/2")).toMatch(
+    /^BGP-4 +2\/2 +Bad Peer AS$.*^bad-peer-as +9 +2\/2/ms,
+  );
+  const stdout = await compare("errors", "2/4");
+  expect(stdout).toMatch(/^BGP-2 +2\/4 +Authentication Failure$/m);
+  expect(stdout).toMatch(/^BGP-4 +2\/4 +Unsupported Optional Parameter$/m);
+  expect(await compare("errors", "6/9")).toContain("Hard Reset");
+});
+
+test("a prefix may follow the communities", async () => {
+  const stdout = await compare("route", "--community", "1:1", "2:2", "10.0.0.0/8");
+  expect(stdout).toMatch(/^10\.0\.0\.0\/8, path/);
+  expect(stdout).toContain("COMMUNITIES: 1:1 2:2");
+  expect(stdout).toMatch(
+    /BGP-2 UPDATE, RFC 1163 \(1990\)\n.*class A.*COMMUNITIES is not in RFC 1163/s,
+  );
+  expect(stdout).not.toContain("link-type");
+});
+
+test("versions gives each one's year and purpose, and a subnet brings up the classes", async () => {
+  expect(await compare("versions")).toMatch(/^BGP-4, RFC 1654 \(1994\)\n {2}Made for CIDR/m);
+  expect(await compare("route", "10.1.0.0/16")).toMatch(/1 to\s+127 is class A/);
+});
+
+test("fsm marks what is ours, and names every event", async () => {
+  const stdout = await compare("fsm", "--versions", "2");
+  expect(stdout).toMatch(/if passive: → Active \[1\]$.*^\[1\] Waiting for the peer/ms);
+  expect(stdout).not.toMatch(/events \d|dial/);
+});
+
 test("fsm gives the differences, a table and a diagram", async () => {
   expect(await compare("fsm", "--versions", "2,3")).toContain("On the events that they share");
   expect(await compare("fsm", "--versions", "1,4")).toMatch(
@@ -49,6 +80,7 @@ test.for([
   [["route", "--community", "1:2", "1:2:3", "--aggregator", "1:192.0.2.1", "--editions", "all"]],
   [["route", "2001:db8::/32"]],
   [["message"]],
+  [["versions"]],
   [["errors"]],
   [["fsm", "--all"]],
   [["fsm", "--tables"]],
@@ -70,6 +102,8 @@ test.for([
   [["route", "--versions", "5"], 2, '"5" is no version or edition'],
   [["fsm", "--versions", "3", "--editions", "rfc1654"], 2, "version 4, which was not chosen"],
   [["message", "notification", "--fault", "marker"], 2, "use bad-marker"],
+  [["errors", "9/9"], 2, "none of these versions has an error 9/9"],
+  [["route", "10.0.0.0/8", "--community", "1:1", "11.0.0.0/8"], 2, "give one prefix"],
   [["table", "missing.mrt"], 1, "cannot read missing.mrt"],
 ])("%j fails with the cause", async ([args, status, cause]) => {
   const stderr = expect.stringContaining(cause);

@@ -1,5 +1,6 @@
-import { truncateSync, writeFileSync } from "node:fs";
+import { appendFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { CEASE, KEEPALIVE, pcap, sent, update } from "../../../packages/inspect/test/builders.js";
 import { frame, hex } from "../../../test/support/octets.js";
@@ -18,7 +19,7 @@ test("hex on the command line is shown field by field", async () => {
   expect(status).toBe(0);
   expect(stdout).toContain("BGP-4 UPDATE, 51 octets\n");
   expect(stdout).toContain(
-    "inferred, for want of OPENs: BGP-4, four-octet AS numbers, no ADD-PATH",
+    "inferred, since no OPENs settle it: BGP-4, four-octet AS numbers, no ADD-PATH",
   );
   expect(stdout).toMatch(/^ +47 {2}18 c6 33 64 .*198\.51\.100\.0\/24$/m);
 });
@@ -64,11 +65,43 @@ test("a truncated capture gives its whole packets, then fails", async () => {
   });
 });
 
-test("a file past the size limit is refused unread", async () => {
-  const file = fileOf("");
-  truncateSync(file, 500 * 2 ** 20 + 1);
-  const stderr = expect.stringContaining("is larger than 500 MiB");
-  expect(await polybgp(["decode", file])).toMatchObject({ status: 1, stderr });
+test("a capture of 500 MiB is streamed in a fraction of that", async () => {
+  const other = Buffer.from(pcap([sent(1, "00".repeat(60_000), { to: 80 })]).subarray(24));
+  const file = fileOf(pcap([]));
+  for (let count = 0; count < 9000; count++) appendFileSync(file, other);
+  appendFileSync(file, pcap([sent(1, CEASE)]).subarray(24));
+  const gauge =
+    "data:text/javascript,process.on('exit',()=>console.error(process.resourceUsage().maxRSS))";
+  const env = { NODE_OPTIONS: `--import=${gauge}` };
+  const { stdout, stderr } = await polybgp(["decode", file, "--brief"], { env });
+  expect(stdout).toMatch(/9001 → BGP-4 +NOTIFICATION/);
+  expect(stderr).toContain("polybgp: skipped 9,000 of 9,001 packets: 9,000 on TCP connections");
+  expect(Number(stderr.trim().split("\n").at(-1)) / 1024).toBeLessThan(250);
+}, 120_000);
+
+test("a compressed capture is read, and junk behind it is reported after its messages", async () => {
+  const packed = gzipSync(pcap([sent(1, CEASE)]));
+  expect(await polybgp(["decode", fileOf(packed), "--brief"])).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining("6/2"),
+    stderr: "",
+  });
+  expect(
+    await polybgp(["decode", "-", "--brief"], {
+      input: Buffer.concat([packed, Buffer.from("<html>junk</html>")]),
+    }),
+  ).toMatchObject({
+    stdout: expect.stringContaining("6/2"),
+    stderr: expect.stringContaining("follow"),
+  });
+});
+
+test("a log may be pasted as the argument, and what is skipped of it is told", async () => {
+  expect(await polybgp(["decode", `peer down\nsent: ${CEASE}`, "--brief"])).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining("6/2"),
+    stderr: "polybgp: skipped 1 line of other text\n",
+  });
 });
 
 test("encode takes one object as its argument", async () => {

@@ -12,7 +12,7 @@ export function counted(count: number, noun: string): string {
 
 /** A message's type as the RFCs write it. */
 export function typeName({ type }: Pick<DecodedMessage, "type">): string {
-  return type.toUpperCase().replace("OPEN-", "OPEN ");
+  return type === "route-refresh" ? "ROUTE-REFRESH" : type.toUpperCase().replace("-", " ");
 }
 
 /** `rfc4271` as `RFC 4271`. */

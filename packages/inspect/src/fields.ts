@@ -30,7 +30,11 @@ export function fieldRows(fields: readonly Field[]): FieldRow[] {
 
 /** The outermost fields of a role: a field's counterparts in another version's message. */
 export function fieldsWithRole(fields: readonly Field[], role: FieldRole): Field[] {
-  return fields.flatMap((field: Field): Field[] =>
-    field.role === role ? [field] : fieldsWithRole(field.children ?? [], role),
-  );
+  const found: Field[] = [];
+  const search = (field: Field): void => {
+    if (field.role === role) found.push(field);
+    else field.children?.forEach(search);
+  };
+  fields.forEach(search);
+  return found;
 }

@@ -1,6 +1,8 @@
 export { compareErrors, type ErrorComparison, type ErrorRow } from "./compare/errors.js";
+export { describeVersion, type VersionHistory } from "./compare/history.js";
 export {
   describeEvents,
+  describeSteps,
   type Machine,
   type MachineEdge,
   type MachineEvent,
@@ -19,7 +21,12 @@ export {
   type NegotiationStep,
   negotiate,
 } from "./compare/negotiation.js";
-export { explainWithholding, listWithholdings, type Withholding } from "./compare/reasons.js";
+export {
+  ADDRESS_CLASSES,
+  explainWithholding,
+  listWithholdings,
+  type Withholding,
+} from "./compare/reasons.js";
 export type { PeerOptions, Rendition, VersionOptions } from "./compare/rendition.js";
 export { parseRoute, type RouteText } from "./compare/route-text.js";
 export { compareRoute } from "./compare/routes.js";
@@ -36,8 +43,8 @@ export {
   type TableCost,
   type TableOptions,
 } from "./compare/table.js";
-export { decode } from "./decode/decode.js";
-export { encode, type JsonLine, toJsonLine } from "./decode/json-lines.js";
+export { decode, decodeStream } from "./decode/decode.js";
+export { type EncodeOptions, encode, type JsonLine, toJsonLine } from "./decode/json-lines.js";
 export { describeInferences, describeReaction } from "./decode/summary.js";
 export type * from "./decode/types.js";
 export { type FieldRow, fieldRows, fieldsWithRole } from "./fields.js";

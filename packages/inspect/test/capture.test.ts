@@ -69,6 +69,7 @@ describe("files", () => {
 describe("links and IP", () => {
   const segment = tcp(1, KEEPALIVE);
   const [v4, v6] = [ipv4(segment), ipv6(segment)];
+  const within = (protocol, payload) => ipv4(payload, { protocol });
   const headers = [
     "2b00 010400000000", // Hop-by-Hop Options
     `2c02 0400 00000000 ${"00".repeat(16)}`, // Routing
@@ -88,6 +89,31 @@ describe("links and IP", () => {
     ["BSD loopback", 0, `02000000 ${v4}`],
     ["raw IP", 101, v6],
     ["PPP", 9, `ff03 0021 ${v4}`],
+    ["PPP without address and control", 9, `0021 ${v4}`],
+    ["PPP with a protocol of one octet", 9, `ff03 21 ${v4}`],
+    ["PPP with both short forms", 9, `57 ${v6}`],
+    ["PPPoE with a protocol of one octet", 1, ethernet(v4, "8864 1100 0001 0040 21")],
+    ["MPLS over PPP", 50, `ff03 0281 00020140 ${v4}`],
+    ["a serial line with Cisco HDLC", 50, `0f00 0800 ${v4}`],
+    ["SNAP", 1, ethernet(v4, "0047 aaaa03 000000 0800")],
+    ["SNAP in a VLAN", 1, ethernet(v4, "8100 0064 0047 aaaa03 000000 0800")],
+    ["ATM, bridged", 100, `aaaa03 0080c2 0007 0000 ${ethernet(v4)}`],
+    ["Cisco's Frame Relay", 107, `1861 0800 ${v4}`],
+    ["Frame Relay", 107, `1861 03 cc ${v4}`],
+    ["Frame Relay with IPv6 and a long address", 107, `18600001 03 8e ${v6}`],
+    ["Frame Relay with SNAP", 107, `1861 03 00 80 000000 0800 ${v4}`],
+    ["a pseudowire", 1, ethernet(ethernet(v4), "8847 00020140 00000000")],
+    ["GRE", 101, within("2f", `0000 0800 ${v4}`)],
+    [
+      "GRE with a checksum, key and sequence",
+      101,
+      within("2f", `b000 86dd ${"00".repeat(12)} ${v6}`),
+    ],
+    ["Ethernet in GRE in IPv6", 101, ipv6(`0000 6558 ${ethernet(v4)}`, "2f")],
+    ["ERSPAN II", 101, within("2f", `1000 88be 00000001 1000000100000000 ${ethernet(v4)}`)],
+    ["ERSPAN III", 101, within("2f", `1000 22eb 00000001 20${"00".repeat(11)} ${ethernet(v4)}`)],
+    ["IPv6 in IPv4", 101, within("29", v6)],
+    ["VXLAN", 101, within("11", `9c40 12b5 0000 0000 08000000 00000100 ${ethernet(v4)}`)],
     ["Cisco HDLC", 104, `0f00 0800 ${v4}`],
     ["Juniper", 178, `4d474380 0003 030101 ${ethernet(v4)}`],
     ["IPv6 extension headers", 101, ipv6(segment, "00", headers)],

@@ -154,6 +154,34 @@ describe("state machines", () => {
     expect(machines[2].mermaid).toContain("\n  Idle --> Connect: Start *\n");
   });
 
+  test("our passive option adds no arrow to a text that lacks it, and is marked in the table", () => {
+    const all = compareStateMachines({
+      versions: ["rfc1163", "rfc1267", "rfc1654", "rfc1771", "rfc4271"],
+    });
+    const drawn = ({ edges }) => edges.some(({ from, to }) => from === "Idle" && to === "Active");
+    expect(all.machines.map(drawn)).toEqual([false, false, false, false, true]);
+    expect(mermaid).toContain("\n  Idle --> Active: BGP-1, BGP-4\n");
+    for (const { rows } of machines) {
+      for (const row of rows.filter(({ when }) => when === "passive" || when === "bad header")) {
+        expect(row.departure).toContain("polybgp");
+      }
+    }
+  });
+
+  test("a response that is not the text's says so, and what the text never met is no event", () => {
+    expect(rowFor("OpenSent", "keepalive").responses[0].departure).toContain("RFC 1105 closes");
+    expect(rowFor("OpenSent", "keepalive").responses[1].departure).toBeUndefined();
+    expect(wordsOf(rowFor("Established", "send-hold-expired")).slice(0, 3)).toEqual(
+      Array(3).fill("no event"),
+    );
+  });
+
+  test("arrows name their events", () => {
+    expect(machines[1].mermaid).toContain(
+      "\n  OpenSent --> Idle: Stop, TransportFatalError, HoldTimerExpired, OpenReceived, NotificationReceived, any other event\n",
+    );
+  });
+
   test("BGP-2 and BGP-3 share theirs", () => {
     const pair = compareStateMachines({ versions: [2, 3] });
     expect([...pair.rows, ...pair.machines[0].edges].filter(({ differs }) => differs)).toEqual([]);

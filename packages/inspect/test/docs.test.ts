@@ -7,6 +7,7 @@ import {
   compareRoute,
   compareStateMachines,
   describeResponse,
+  describeVersion,
   listVersions,
   listWithholdings,
   parseRoute,
@@ -36,6 +37,18 @@ const ROUTES = [
 ];
 
 const SECTIONS = {
+  history: () =>
+    table(
+      ["Version", "Text", "Year", "What it was made to fix"],
+      every.versions
+        .map(describeVersion)
+        .map(({ version, edition, year, purpose }) => [
+          `BGP-${version}`,
+          edition.replace("rfc", "RFC "),
+          year,
+          purpose,
+        ]),
+    ),
   overview() {
     const { machines } = compareStateMachines(every);
     const sizes = (kind) => compareMessage(kind, every).map(sizeOf);
@@ -48,7 +61,12 @@ const SECTIONS = {
         ["Octets to withdraw one network", ...sizes("withdrawal")],
         ["Longest message", ...machines.map(({ edition }) => protocolNamed(edition).maxLength)],
         ["States", ...machines.map(({ states }) => states.length)],
-        ["Events", ...machines.map(({ events }) => events.length)],
+        [
+          "Events",
+          ...machines.map(
+            ({ events }) => events.filter(({ name }) => !name.startsWith("SendHold")).length,
+          ),
+        ],
       ],
     );
   },
@@ -79,8 +97,27 @@ const SECTIONS = {
         .map(({ state, stimuli, responses }) => [
           state,
           stimuli.join(", "),
-          ...responses.map((it) => (it ? describeResponse(it, state) : "-")),
+          ...responses.map((it) =>
+            it ? describeResponse(it, state) + (it.departure ? " †" : "") : "-",
+          ),
         ]),
+    );
+  },
+  departures() {
+    const { machines } = compareStateMachines(every);
+    const notes = new Set(
+      machines.flatMap(({ rows }) => rows.flatMap(({ departure }) => departure ?? [])),
+    );
+    const having = (note) =>
+      machines.filter(({ rows }) => rows.some(({ departure }) => departure === note));
+    return table(
+      ["RFC", "Difference"],
+      [...notes].map((note) => [
+        having(note)
+          .map(({ edition }) => edition.slice(3))
+          .join(", "),
+        note,
+      ]),
     );
   },
 };

@@ -1,10 +1,26 @@
+import { readdirSync, readFileSync } from "node:fs";
 import { ValueError } from "@polybgp/core";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { frame, frame1, hex, octets } from "../../../test/support/octets.js";
 import { decode, encode, toJsonLine } from "../src/index.js";
-import { answered, CEASE, ipv6, open, pcap, pcapng, SYN, sent, tcp, update } from "./builders.js";
+import {
+  answered,
+  CEASE,
+  ethernet,
+  ipv4,
+  ipv6,
+  open,
+  pcap,
+  pcapng,
+  SYN,
+  sent,
+  tcp,
+  update,
+} from "./builders.js";
+import { bmp, MESSAGES, monitored, onlyReadable, peerHeader, peerUp } from "./samples.js";
 
+const CASES = new URL("cases/", import.meta.url);
 const numRuns = Number(process.env.POLYBGP_FUZZ_RUNS ?? 300);
 const TIMEOUT = 60_000 + numRuns * 10;
 
@@ -32,6 +48,17 @@ const texts = [
   rows(STREAM, (row, at) => `00000${at}: ${row.replace(/..../g, "$& ")} ....`).join("\n"),
   rows(hex(octets(FRAMES[1])), (row, at) => `\t0x0${at}:  ${row.replace(/../g, "$& ")}`).join("\n"),
   `00000000  ${"ff ".repeat(8)} |........|\n*\n00000010  00 13 04\n00000013`,
+];
+
+const pastes = [
+  ...readdirSync(CASES)
+    .filter((name) => name.startsWith("paste"))
+    .map((name) => readFileSync(new URL(name, CASES))),
+  Buffer.from(octets(STREAM).toString()),
+  Buffer.from(Buffer.from(STREAM, "hex").toString("base64")),
+  Buffer.from(
+    "up1: Received: Bad peer AS: 65002\nNOTIFICATION: to 10.0.0.1 2/2 (wrong AS) 2 bytes FDEA",
+  ),
 ];
 
 /** One of the samples with a few stretches overwritten, inserted or cut out. */
@@ -65,6 +92,36 @@ test.for([
   ["captures", [pcap(FRAMES), pcapng(FRAMES), pcapng(FRAMES, { little: false })], EDGES],
   ["IPv6", [pcap([ipv6(tcp(1, STREAM), "00", "0600 010400000000")], { link: 101 })], EDGES],
   ["raw messages", [octets(STREAM)], EDGES],
+  ["today's traffic", MESSAGES.map((message) => octets(message)), EDGES],
+  [
+    "BMP",
+    [
+      octets(
+        peerUp(OPEN, OPEN),
+        monitored(MESSAGES[0]),
+        bmp(1, `${peerHeader()} 00000001 0000 0004 00000007`),
+        bmp(2, `${peerHeader()} 01 ${CEASE}`),
+        bmp(5, "0001 0002 0000"),
+      ),
+    ],
+    EDGES,
+  ],
+  [
+    "tunnels",
+    [
+      pcap(
+        [
+          ipv4(
+            `1000 88be 00000001 1000000100000000 ${ethernet(`1100 0001 0040 21 ${ipv4(tcp(1, STREAM))}`, "0047 aaaa03 000000 8864")}`,
+            { protocol: "2f" },
+          ),
+        ],
+        { link: 101 },
+      ),
+    ],
+    EDGES,
+  ],
+  ["logs and literals", pastes, [...Buffer.from("0f1x \n:'\"=/\\")]],
   ["hex", texts.map((text) => Buffer.from(text)), [...Buffer.from("0f1x \n:*|#\\")]],
 ])(
   "mutated %s give messages that encode again, or a ValueError",
@@ -75,7 +132,9 @@ test.for([
         // Only opening the input may refuse it: whatever follows is reported as an item.
         const items = [...orRefusal(() => decode(input))].filter(({ kind }) => kind !== "remark");
         const whole = items.map((item) => item.hex).join("");
-        expect(whole.length / 2).toBeLessThanOrEqual(input.length + (name === "hex" ? 2 ** 20 : 0));
+        expect(whole.length / 2).toBeLessThanOrEqual(
+          input.length + (alphabet === EDGES ? 0 : 2 ** 20),
+        );
         expect(encode(toText(items)).map(hex).join("")).toBe(whole);
         if (name === "raw messages" && items.length > 0) expect(whole).toBe(hex(input));
       }),
@@ -85,7 +144,9 @@ test.for([
 );
 
 test("JSON with any value in any place gives octets or a ValueError", { timeout: TIMEOUT }, () => {
-  const lines = [...decode(STREAM)].map((item) => JSON.stringify(toJsonLine(item)));
+  const lines = [...decode(STREAM + MESSAGES.join("")), ...decode(peerUp(OPEN, OPEN))]
+    .map(toJsonLine)
+    .flatMap((line) => [JSON.stringify(line), onlyReadable(line)]);
   const value = fc.jsonValue({ maxDepth: 1 });
   fc.assert(
     fc.property(fc.constantFrom(...lines), fc.noBias(fc.nat(40)), value, (line, place, other) => {
@@ -95,6 +156,31 @@ test("JSON with any value in any place gives octets or a ValueError", { timeout:
         expect(message.length).toBeLessThanOrEqual(65535);
       }
     }),
-    { numRuns },
+    { numRuns: numRuns * 5 },
+  );
+});
+
+test("whatever is readable is written back to the same meaning", { timeout: TIMEOUT }, () => {
+  const edits = fc.array(
+    fc.tuple(fc.noBias(fc.nat()), fc.oneof(fc.constantFrom(...EDGES), fc.nat(255))),
+    { minLength: 1, maxLength: 3 },
+  );
+  const meaningOf = (input, options) => {
+    const [item] = decode(input, options);
+    return item.problem ? {} : { text: onlyReadable(toJsonLine(item)), item };
+  };
+  fc.assert(
+    fc.property(fc.constantFrom(...MESSAGES), edits, (message, changes) => {
+      const changed = octets(message);
+      for (const [at, octet] of changes) changed[23 + (at % (changed.length - 23))] = octet;
+      const { text, item } = meaningOf(changed);
+      if (!text) return;
+      const again = meaningOf(encode(text)[0], { otherAddPath: item.otherAddPath ?? [] });
+      expect({ ...JSON.parse(again.text), inferred: [] }).toEqual({
+        ...JSON.parse(text),
+        inferred: [],
+      });
+    }),
+    { numRuns: numRuns * 5 },
   );
 });

@@ -1,14 +1,13 @@
 import { describe, expect, test } from "vitest";
 import { hex, octets } from "../../../test/support/octets.js";
 import { decode } from "../src/index.js";
-import { readHex } from "../src/input/hex.js";
 import { answered, ipv4, KEEPALIVE, pcap, sent, tcp } from "./builders.js";
 
 // A Cease whose text, "cafe", also reads as hex in a dump's last column.
 const MESSAGE = `${"ff".repeat(16)}001a0306020463616665`;
 const pairs = MESSAGE.match(/../g);
 const ONES = "ff ff ff ff ff ff ff ff";
-const read = (text) => readHex(text).map(hex).join("");
+const read = (text) => [...decode(text)].map((item) => item.hex).join("");
 const found = (input) => [...decode(input)].map((item) => item.hex);
 
 test.for([

@@ -15,25 +15,28 @@ function subcommand(parent: Command, name: string, description: string): Command
 }
 
 function withPeerOptions(command: Command): Command {
-  const linkType: Option = new Option("--link-type <type>", "where a BGP-1 peer stands");
+  const linkType: Option = new Option(
+    "--link-type <type>",
+    "whether a BGP-1 peer is above, below or beside us",
+  );
   return command
     .option("--internal", "the peer is in our own AS")
     .addOption(linkType.choices(["up", "down", "horizontal"]))
-    .option("--no-capabilities", "BGP-4 has no capabilities, so two-octet AS numbers and IPv4");
+    .option("--no-capabilities", "the BGP-4 peer has only two-octet AS numbers and IPv4");
 }
 
 function registerRoute(parent: Command): void {
   const command: Command = subcommand(parent, "route", "one route as each version's UPDATE")
-    .argument("[prefix]", "the route's prefix", "198.51.100.0/24")
+    .argument("[prefix]", "the route's prefix (default: 198.51.100.0/24)")
     .option("--as-path <path>", "as sent, with {a,b} for an AS_SET", "64496 64511")
-    .option("--next-hop <address>", "(default: 192.0.2.1 or 2001:db8::1)")
+    .option("--next-hop <address>", "the next hop (default: 192.0.2.1 or 2001:db8::1)")
     .option("--origin <origin>", "igp, egp or incomplete", "igp")
     .option("--med <number>", "MULTI_EXIT_DISC")
     .option("--local-pref <number>", "LOCAL_PREF")
     .option("--community <communities...>", "such as 64496:1, 64496:1:2 or rt:64496:1")
     .option("--aggregator <as:address>", "AGGREGATOR")
     .option("--atomic-aggregate", "ATOMIC_AGGREGATE")
-    .action(async (prefix: string, flags: RouteFlags): Promise<void> => {
+    .action(async (prefix: string | undefined, flags: RouteFlags): Promise<void> => {
       await (await import("./compare/renditions.js")).runRoute(prefix, flags);
     });
   withExamples(
@@ -46,7 +49,9 @@ function registerRoute(parent: Command): void {
 function registerMessage(parent: Command): void {
   const kinds: string[] = ["open", "keepalive", "notification", "withdrawal"];
   const command: Command = subcommand(parent, "message", "another message in each version")
-    .addArgument(new Argument("[kind]", "(default: each in turn)").choices(kinds))
+    .addArgument(
+      new Argument("[kind]", "the kind of message (default: each in turn)").choices(kinds),
+    )
     .option("--as <number>", "our AS", "64496")
     .option("--router-id <address>", "our BGP Identifier", "192.0.2.1")
     .option("--hold-time <seconds>", "our hold time", "90")
@@ -64,11 +69,16 @@ function registerMessage(parent: Command): void {
 
 function registerErrors(parent: Command): void {
   const command: Command = subcommand(parent, "errors", "a fault's code in each version")
-    .argument("[fault]", "(default: every fault)")
+    .argument("[fault]", "a name, or a number such as 2/2 (default: every fault)")
     .action(async (fault: string | undefined, flags: VersionFlags): Promise<void> => {
       await (await import("./compare/errors.js")).runErrors(fault, flags);
     });
-  withExamples(command, "compare errors", "compare errors authentication-failure --editions all");
+  withExamples(
+    command,
+    "compare errors",
+    "compare errors 2/4",
+    "compare errors authentication-failure --editions all",
+  );
 }
 
 function registerFsm(parent: Command): void {
@@ -94,13 +104,31 @@ function registerTable(parent: Command): void {
   withExamples(command, "compare table bview.20020722.2337.gz --peer 193.203.0.1");
 }
 
+function registerVersions(parent: Command): void {
+  const command: Command = subcommand(
+    parent,
+    "versions",
+    "each version's year, and what it was made to fix",
+  ).action(async (flags: VersionFlags): Promise<void> => {
+    await (await import("./compare/versions.js")).runVersions(flags);
+  });
+  withExamples(command, "compare versions");
+}
+
 /** `polybgp compare` and its subcommands. */
 export function registerCompare(program: Command): void {
   const command: Command = program.command("compare").description("show the versions side by side");
+  registerVersions(command);
   registerRoute(command);
   registerMessage(command);
   registerErrors(command);
   registerFsm(command);
   registerTable(command);
-  withExamples(command, "compare route 10.0.0.0/8", "compare message open", "compare fsm");
+  withExamples(
+    command,
+    "compare versions",
+    "compare route 10.0.0.0/8",
+    "compare message open",
+    "compare fsm",
+  );
 }

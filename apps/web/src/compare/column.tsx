@@ -1,10 +1,10 @@
 import { type FieldRow, fieldRows, type Rendition } from "@polybgp/inspect";
 import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
+import { VersionHeading } from "../controls/version-heading.js";
 import { FieldTree } from "../octets/field-tree.js";
 import type { Marks, Point } from "../octets/marks.js";
 import { OctetGrid } from "../octets/octet-grid.js";
-import { editionName } from "../words.js";
 
 interface ColumnProps {
   readonly rendition: Rendition;
@@ -28,13 +28,11 @@ function Losses({ losses }: Pick<Rendition, "losses">): JSX.Element {
 
 /** One version's UPDATE, or why it sends none. */
 export function Column({ rendition, marks, onHover, onFocus }: ColumnProps): JSX.Element {
-  const { name, version, edition, message, losses, withheld, absence } = rendition;
+  const { name, edition, message, losses, notes = [], withheld, absence } = rendition;
   const rows: FieldRow[] = useMemo((): FieldRow[] => fieldRows(message?.fields ?? []), [message]);
   return (
     <section class="card" aria-label={name}>
-      <h2>
-        BGP-{version} <small>{editionName(edition)}</small>
-      </h2>
+      <VersionHeading edition={edition} />
       {message ? (
         <>
           <OctetGrid hex={message.hex} rows={rows} marks={marks} onHover={onHover} />
@@ -46,6 +44,13 @@ export function Column({ rendition, marks, onHover, onFocus }: ColumnProps): JSX
             onHover={onHover}
             onFocus={onFocus}
           />
+          <div class="notes">
+            {notes.map(
+              (note: string): JSX.Element => (
+                <p key={note}>{note}</p>
+              ),
+            )}
+          </div>
         </>
       ) : (
         <div class="withheld">

@@ -1,6 +1,6 @@
 import "./compare.css";
 import type { Field } from "@polybgp/core";
-import type { FieldRow, Rendition } from "@polybgp/inspect";
+import { ADDRESS_CLASSES, type FieldRow, type Rendition } from "@polybgp/inspect";
 import type { JSX, RefObject } from "preact";
 import { useMemo, useRef } from "preact/hooks";
 import { type Attempt, attempt } from "../attempt.js";
@@ -64,6 +64,7 @@ export function CompareView({ settings, change }: ViewProps<CompareKey>): JSX.El
     <>
       <RouteForm settings={settings} change={change} error={error} />
       <Examples view="compare" examples={EXAMPLES} />
+      <p class="notes">{ADDRESS_CLASSES}</p>
       <div class="columns compare" inert={error !== undefined}>
         <Columns renditions={lastGood.current} />
       </div>

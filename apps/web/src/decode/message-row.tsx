@@ -11,7 +11,13 @@ import type { Entry } from "./exchange.js";
 function withFields(message: DecodedMessage): DecodedMessage {
   if (message.problem) return message;
   const { fourOctetAs = false, addPath = [] } = message.format;
-  const [again] = decode(message.hex, { version: message.edition, fourOctetAs, addPath });
+  const { hex, protocol, edition, otherAddPath = [] } = message;
+  const [again] = decode(hex, {
+    version: protocol ? undefined : edition,
+    fourOctetAs,
+    addPath,
+    otherAddPath,
+  });
   return again.kind === "message" ? { ...message, fields: again.fields } : message;
 }
 

@@ -34,11 +34,11 @@ export function Source({ input, onInput, children }: SourceProps): JSX.Element {
   return (
     <section class="panel source" aria-label="Input" data-held={isHeld || undefined}>
       <label class="input">
-        <span>Hex</span>
+        <span>Hex, or a log that has some</span>
         <textarea
           rows={4}
           value={typeof input === "string" ? input : ""}
-          placeholder="Plain, with colons or 0x, or a dump from Wireshark, xxd or tcpdump"
+          placeholder="Plain hex, a dump from Wireshark or tcpdump, lines of a router's log, a string literal or base64"
           autocapitalize="off"
           spellcheck={false}
           onPaste={paste}

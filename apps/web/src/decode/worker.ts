@@ -4,6 +4,7 @@ import {
   type Decoded,
   type DecodedMessage,
   decode,
+  decodeStream,
   type Fragment,
   type Remark,
 } from "@polybgp/inspect";
@@ -13,10 +14,12 @@ import { BAD, type Entry, type Job, PAGE_SIZE, type Report, type Selection } fro
 const SLICE_MS: number = 150;
 const MOST_REMARKS: number = 20;
 const MOST_MEBIBYTES: number = 256;
+const PIECE: number = 2 ** 20;
 
 const entriesByKind: Map<string, Entry[]> = new Map();
 const remarks: Remark[] = [];
 let total = 0;
+let kept = 0;
 let selection: Selection = { kind: "", page: 0 };
 let progress: Pick<Report, "finished" | "error"> = { finished: false };
 
@@ -30,6 +33,7 @@ function report(): void {
 
 function file(item: DecodedMessage | Fragment, ...kinds: string[]): void {
   const entry: Entry = { number: ++total, item };
+  kept += item.hex.length / 2;
   for (const kind of ["", ...kinds]) {
     if (!entriesByKind.has(kind)) entriesByKind.set(kind, []);
     entriesByKind.get(kind)?.push(entry);
@@ -38,24 +42,41 @@ function file(item: DecodedMessage | Fragment, ...kinds: string[]): void {
 
 function keep(item: Decoded): void {
   if (item.kind === "remark") {
-    if (remarks.length < MOST_REMARKS || item.damaged) remarks.push(item);
+    if (remarks.length === MOST_REMARKS) remarks.splice(MOST_REMARKS / 2, 1);
+    // The last ones sum the input up, so those in the middle make way.
+    remarks.push(item);
   } else if (item.kind === "fragment") file(item, BAD);
   else if (item.problem) file(item, item.type, BAD);
   // Fields take a hundred times the room of their octets, and can be read again when wanted.
-  else file({ ...item, fields: [], message: undefined }, item.type);
+  else
+    file(
+      { ...item, fields: [], message: undefined, readable: undefined, contained: undefined },
+      item.type,
+    );
 }
 
-async function contentOf(input: string | File): Promise<string | Uint8Array> {
-  if (typeof input === "string") return input;
-  if (input.size <= MOST_MEBIBYTES * 2 ** 20) return new Uint8Array(await input.arrayBuffer());
-  throw new Error(`the page reads files of up to ${MOST_MEBIBYTES} MiB; use polybgp decode`);
+async function* piecesOf(file: File): AsyncGenerator<Uint8Array> {
+  if (file.size > MOST_MEBIBYTES * 2 ** 20) throw tooLarge();
+  for (let at = 0; at < file.size; at += PIECE) {
+    yield new Uint8Array(await file.slice(at, at + PIECE).arrayBuffer());
+  }
+}
+
+function tooLarge(): Error {
+  return new Error(`the page reads files of up to ${MOST_MEBIBYTES} MiB; use polybgp decode`);
 }
 
 async function run({ input, options }: Job): Promise<void> {
   try {
     let due: number = performance.now() + SLICE_MS;
-    for (const item of decode(await contentOf(input), options)) {
-      keep(item);
+    const batches: AsyncIterable<Iterable<Decoded>> | Iterable<Decoded>[] =
+      typeof input === "string"
+        ? [decode(input, { ...options, countSkipped: true })]
+        : decodeStream(piecesOf(input), options);
+    for await (const batch of batches) {
+      for (const item of batch) keep(item);
+      // A compressed file can hold far more than its size.
+      if (kept > MOST_MEBIBYTES * 2 ** 20) throw tooLarge();
       if (performance.now() < due) continue;
       report();
       // Lets in a request for another page.

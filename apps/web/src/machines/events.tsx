@@ -13,7 +13,7 @@ export function wrappable(text: string): JSX.Element[] {
   );
 }
 
-/** A few events by name, or many by number. */
+/** Events by name. */
 export function Events({ events }: { readonly events: readonly MachineEvent[] }): JSX.Element {
   return <small>{wrappable(describeEvents(events))}</small>;
 }

@@ -2,9 +2,9 @@ import type { State } from "@polybgp/core";
 import type { Machine, MachineComparison, MachineEdge } from "@polybgp/inspect";
 import type { JSX } from "preact";
 import { Disclosure } from "../controls/disclosure.js";
-import { editionName } from "../words.js";
+import { VersionHeading } from "../controls/version-heading.js";
 import { Diagram } from "./diagram.js";
-import { Events } from "./events.js";
+import { wrappable } from "./events.js";
 import { Responses, Transitions } from "./tables.js";
 
 interface MachinesProps {
@@ -22,9 +22,9 @@ function Exits({
   readonly state: State;
 }): JSX.Element {
   if (!machine.states.includes(state)) return <p class="exits quiet">It has no {state} state.</p>;
-  const draw = ({ to, events, differs }: MachineEdge): JSX.Element => (
+  const draw = ({ to, label = "", differs }: MachineEdge): JSX.Element => (
     <li key={to}>
-      <b class={differs ? "differs" : undefined}>→ {to}</b> <Events events={events} />
+      <b class={differs ? "differs" : undefined}>→ {to}</b> <small>{wrappable(label)}</small>
     </li>
   );
   return (
@@ -38,9 +38,7 @@ function Exits({
 export function Machines({ comparison, states, chosen, onChoose }: MachinesProps): JSX.Element {
   const drawCard = (machine: Machine): JSX.Element => (
     <section key={machine.edition} class="card" aria-label={machine.name}>
-      <h2>
-        BGP-{machine.version} <small>{editionName(machine.edition)}</small>
-      </h2>
+      <VersionHeading edition={machine.edition} />
       <Diagram machine={machine} states={states} chosen={chosen} onChoose={onChoose} />
       <Exits machine={machine} state={chosen} />
     </section>
@@ -55,8 +53,10 @@ export function Machines({ comparison, states, chosen, onChoose }: MachinesProps
   );
   return (
     <>
-      <p class="legend">An arrow that another of these versions lacks</p>
-      <div class="columns">{comparison.machines.map(drawCard)}</div>
+      <p class="legend">
+        An arrow that another of these versions lacks. Only the RFCs' own arrows are drawn.
+      </p>
+      <div class="columns machines">{comparison.machines.map(drawCard)}</div>
       <section class="card responses">
         <h2>
           In {chosen}{" "}

@@ -1,6 +1,7 @@
 import type { State } from "@polybgp/core";
 import {
   describeResponse,
+  describeSteps,
   type Machine,
   type MachineComparison,
   type MachineEvent,
@@ -13,13 +14,53 @@ import { type Row, Table } from "../controls/table.js";
 
 import { Events, wrappable } from "./events.js";
 
-function responseCell(response: MachineResponse | null, state: State): JSX.Element {
+/** What is polybgp's own in a table, each sentence once. */
+function departuresIn(cells: readonly ({ readonly departure?: string } | null)[]): string[] {
+  return [
+    ...new Set(
+      cells.flatMap(
+        (cell: { readonly departure?: string } | null): string | [] => cell?.departure ?? [],
+      ),
+    ),
+  ];
+}
+
+function Mark({
+  departure,
+  among,
+}: {
+  readonly departure?: string;
+  readonly among: readonly string[];
+}): JSX.Element | null {
+  return departure ? (
+    <sup class="departure" title={departure}>
+      {" "}
+      {among.indexOf(departure) + 1}
+    </sup>
+  ) : null;
+}
+
+function Footnotes({ departures }: { readonly departures: readonly string[] }): JSX.Element | null {
+  const draw = (departure: string): JSX.Element => (
+    <p key={departure}>
+      <Mark departure={departure} among={departures} /> {departure}
+    </p>
+  );
+  return departures.length > 0 ? <div class="notes">{departures.map(draw)}</div> : null;
+}
+
+function responseCell(
+  response: MachineResponse | null,
+  state: State,
+  departures: readonly string[],
+): JSX.Element {
   if (!response) return <span class="quiet">no such state</span>;
   const words: string = describeResponse(response, state);
   if (response.events.length === 0) return <span class="quiet">{words}</span>;
   return (
     <>
-      {words} <Events events={response.events} />
+      {words}
+      <Mark departure={response.departure} among={departures} /> <Events events={response.events} />
     </>
   );
 }
@@ -49,6 +90,12 @@ export function Responses({
   readonly comparison: MachineComparison;
   readonly state: State;
 }): JSX.Element {
+  const rows: ResponseRow[] = comparison.rows.filter(
+    (row: ResponseRow): boolean => row.state === state && row.responses.some(isEvent),
+  );
+  const departures: string[] = departuresIn(
+    rows.flatMap(({ responses }: ResponseRow): readonly (MachineResponse | null)[] => responses),
+  );
   const rowOf = ({ stimuli, responses, differs }: ResponseRow): Row => ({
     marked: differs,
     cells: [
@@ -57,18 +104,20 @@ export function Responses({
         {differs && <span class="badge warn">differs</span>}
       </>,
       ...responses.map(
-        (response: MachineResponse | null): JSX.Element => responseCell(response, state),
+        (response: MachineResponse | null): JSX.Element =>
+          responseCell(response, state, departures),
       ),
     ],
   });
   return (
-    <Table
-      label={`What each version does in ${state}`}
-      headings={["On", ...comparison.machines.map(({ name }: Machine): string => name)]}
-      rows={comparison.rows
-        .filter((row: ResponseRow): boolean => row.state === state && row.responses.some(isEvent))
-        .map(rowOf)}
-    />
+    <>
+      <Table
+        label={`What each version does in ${state}`}
+        headings={["On", ...comparison.machines.map(({ name }: Machine): string => name)]}
+        rows={rows.map(rowOf)}
+      />
+      <Footnotes departures={departures} />
+    </>
   );
 }
 
@@ -80,14 +129,27 @@ export function Transitions({
   readonly machine: Machine;
   readonly state: State;
 }): JSX.Element {
+  const rows: MachineRow[] = machine.rows.filter((row: MachineRow): boolean => row.state === state);
+  const departures: string[] = departuresIn(rows);
   const rowOf = (row: MachineRow): Row => ({
-    cells: [eventsCell(row), row.when ?? "–", row.steps.join(", ") || "–", row.next],
+    cells: [
+      eventsCell(row),
+      row.when ?? "–",
+      <>
+        {describeSteps(row) || "–"}
+        <Mark departure={row.departure} among={departures} />
+      </>,
+      row.next,
+    ],
   });
   return (
-    <Table
-      label={`The table of ${machine.name} for ${state}`}
-      headings={["Event", "When", "Steps", "Next state"]}
-      rows={machine.rows.filter((row: MachineRow): boolean => row.state === state).map(rowOf)}
-    />
+    <>
+      <Table
+        label={`The table of ${machine.name} for ${state}`}
+        headings={["Event", "When", "Steps", "Next state"]}
+        rows={rows.map(rowOf)}
+      />
+      <Footnotes departures={departures} />
+    </>
   );
 }

@@ -11,7 +11,7 @@ import { keysIn, LATEST, optionOf } from "../versions.js";
 import { counted } from "../words.js";
 import { Sequence } from "./sequence.js";
 
-/** A speaker of BGP-4 dials one that stops at BGP-3. */
+/** A speaker of BGP-4 connects to one that stops at BGP-3. */
 export const NEGOTIATE_DEFAULTS = { a: "2,3,4", b: "2,3", dialler: "a" } satisfies Settings;
 
 type Key = keyof typeof NEGOTIATE_DEFAULTS;
@@ -24,7 +24,7 @@ const DIALLERS: readonly Option[] = [
 
 const EXAMPLES: Readonly<Record<string, Settings>> = {
   "down to BGP-1": { a: "1,2,3,4", b: "1" },
-  "the older side dials": { b: "2", dialler: "b" },
+  "the older side connects": { b: "2", dialler: "b" },
   "a collision": { a: "4", b: "4", dialler: "both" },
   "nothing in common": { a: "4", b: "2,3" },
 };
@@ -68,7 +68,7 @@ export function NegotiateView({ settings, change }: ViewProps<Key>): JSX.Element
           {versionsOf("a")}
           {versionsOf("b")}
           <Radios
-            label="Who dials"
+            label="Who connects"
             options={DIALLERS}
             value={settings.dialler}
             onChange={(dialler: string): void => change({ dialler })}

@@ -27,7 +27,7 @@ function contentOf(step: NegotiationStep): JSX.Element {
     case "dial":
       return (
         <span class="arrow" data-type="dial">
-          dials
+          connects
         </span>
       );
     case "note":

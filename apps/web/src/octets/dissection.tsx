@@ -31,7 +31,7 @@ export function Dissection({ message }: { readonly message: DecodedMessage }): J
           Error at octet {problem.offset}: {problem.cause}. {describeReaction(message)}
         </p>
       )}
-      {inferred && <p class="quiet">Inferred, for want of OPENs: {inferred}.</p>}
+      {inferred && <p class="quiet">Inferred, since no OPENs settle it: {inferred}.</p>}
       <OctetGrid hex={hex} rows={rows} marks={marks} faultAt={problem?.offset} onHover={hover} />
       {rows.length > 0 && (
         <FieldTree

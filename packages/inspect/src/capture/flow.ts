@@ -1,46 +1,48 @@
-import { OctetWriter } from "@polybgp/core";
-import type { Packet } from "./packet.js";
-import type { Endpoint, Segment } from "./segment.js";
+import type { Stamp } from "./packet.js";
+import type { Segment } from "./segment.js";
 
-/** The packet by which a run was whole up to `end`. */
-export interface Arrival {
-  readonly end: number;
-  readonly packet: Packet;
-}
-
-/** A stretch of a stream with nothing missing. */
-export interface Run {
+/** The next octets of a stream. */
+export interface Stretch {
   readonly octets: Uint8Array;
-  readonly arrivals: readonly Arrival[];
-  /** The octets that the capture lacks just before it. */
+  /** The octets that the capture lacks just before them. */
   readonly missing: number;
-  /** It starts where the stream does, so with a whole message. */
-  readonly fromStart: boolean;
 }
 
 interface Piece {
   readonly position: number;
   readonly payload: Uint8Array;
-  readonly packet: Packet;
+  /** The number of its packet. */
+  readonly number: number;
 }
 
-/** One direction of a TCP connection, put back in order. */
+const MOST_PEEKED = 64;
+
+function payloadSequence({ sequence, syn }: Segment): number {
+  return syn ? (sequence + 1) >>> 0 : sequence;
+}
+
+/**
+ * One direction of a TCP connection, put back in order. Segments are added some way ahead of the
+ * packet that is being read, which tells a segment that is late from one that is lost.
+ */
 export class Flow {
-  readonly source: Endpoint;
-  readonly destination: Endpoint;
-  /** Its packets of which the capture kept only the start. */
-  cut = 0;
-  private readonly pieces: Piece[] = [];
+  /** The capture has its SYN, and so its first octet. */
+  readonly synchronized: boolean;
+  /** Its segments that brought nothing new. */
+  repeats = 0;
+  /** By position. */
+  private pieces: Piece[] = [];
   private readonly firstSequence: number;
-  private readonly synchronized: boolean;
   /** Of the last segment. Unlike a sequence number, it does not wrap. */
   private position = 0;
+  /** Of the next octet to give, once the first is known. */
+  private next: number | undefined;
+  private acknowledged = false;
 
   constructor(first: Segment) {
-    this.source = first.source;
-    this.destination = first.destination;
     this.firstSequence = payloadSequence(first);
     this.synchronized = first.syn;
+    if (first.syn) this.next = 0;
   }
 
   /** Whether a segment opens another connection between the same ports. */
@@ -48,47 +50,56 @@ export class Flow {
     return segment.syn && payloadSequence(segment) !== this.firstSequence;
   }
 
-  add(segment: Segment, packet: Packet): void {
-    const { payload } = segment;
-    if (segment.cut) this.cut++;
-    if (payload.length === 0) return;
+  /** Once the other end has what came before the first segment, none of that will be sent again. */
+  acknowledge(sequence: number): void {
+    this.acknowledged ||= ((sequence - this.firstSequence) | 0) >= 0;
+  }
+
+  add(segment: Segment, { number }: Stamp): void {
     this.position += (payloadSequence(segment) - this.firstSequence - this.position) | 0;
-    this.pieces.push({ position: this.position, payload, packet });
+    const { position, pieces } = this;
+    const before: number = pieces.findLastIndex((it: Piece): boolean => it.position <= position);
+    pieces.splice(before + 1, 0, { position, payload: segment.payload.slice(), number });
   }
 
-  /** The stream, each octet once, cut wherever some are missing. */
-  runs(): Run[] {
-    const pieces: Piece[] = this.pieces.toSorted(
-      (a: Piece, b: Piece): number => a.position - b.position,
-    );
-    const runs: Run[] = [];
-    const out: OctetWriter = new OctetWriter();
-    let arrivals: Arrival[] = [];
-    let missing = 0;
-    let next: number = this.synchronized ? 0 : (pieces[0]?.position ?? 0);
-    const finishRun = (): void => {
-      if (out.length === 0) return;
-      const fromStart: boolean = this.synchronized && missing === 0;
-      runs.push({ octets: out.take(), arrivals, missing, fromStart });
-      arrivals = [];
-    };
-    for (const { position, payload, packet } of pieces) {
-      if (position + payload.length <= next) continue;
-      if (position > next) {
-        finishRun();
-        missing = position - next;
-      }
-      out.octets(payload, Math.max(0, next - position));
-      next = position + payload.length;
-      // Octets that came early could not be read until those before them had come.
-      const before: Packet = arrivals.at(-1)?.packet ?? packet;
-      arrivals.push({ end: out.length, packet: before.number > packet.number ? before : packet });
+  /** Whether octets up to this packet wait for earlier ones, which no packet so far has. */
+  isWaiting({ number }: Stamp): boolean {
+    const first: Piece | undefined = this.pieces[0];
+    if (!first || first.number > number) return false;
+    return this.next === undefined ? !this.acknowledged : first.position > this.next;
+  }
+
+  /** The next octets that can be read by this packet. Those that are waited for count as lost. */
+  take({ number }: Stamp): Stretch | undefined {
+    for (const { pieces } = this; pieces.length > 0; this.repeats++) {
+      const from: number = Math.max(pieces[0].position, this.next ?? Number.NEGATIVE_INFINITY);
+      let index = 0;
+      while (pieces[index]?.position <= from && pieces[index].number > number) index++;
+      if (!(pieces[index]?.position <= from)) return undefined;
+      const [{ position, payload }] =
+        index === 0 ? [pieces.shift() as Piece] : pieces.splice(index, 1);
+      if (position + payload.length <= from) continue;
+      const missing: number = from - (this.next ?? from);
+      this.next = position + payload.length;
+      return { octets: payload.subarray(from - position), missing };
     }
-    finishRun();
-    return runs;
+    return undefined;
   }
-}
 
-function payloadSequence({ sequence, syn }: Segment): number {
-  return syn ? (sequence + 1) >>> 0 : sequence;
+  /** The next segments' octets, up to a gap or about `length`, without taking them. */
+  peek(length: number): Uint8Array[] {
+    const ahead: Uint8Array[] = [];
+    let next: number = this.next ?? 0;
+    for (const { position, payload } of this.pieces.slice(0, MOST_PEEKED)) {
+      if (position > next || next - (this.next ?? 0) >= length) break;
+      ahead.push(payload.subarray(next - position));
+      next = Math.max(next, position + payload.length);
+    }
+    return ahead;
+  }
+
+  /** Forgets the octets that wait. */
+  clear(): void {
+    this.pieces = [];
+  }
 }

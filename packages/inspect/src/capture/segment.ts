@@ -1,6 +1,8 @@
-// From an IP datagram to the TCP segment in it. Checksums are not checked: cards fill them in late.
+// From a frame to the TCP segment in it. Checksums are not checked: cards fill them in late.
 
 import { formatAddress, uint16At, uint32At } from "@polybgp/core/toolkit";
+import { datagramIn, type Unwrap } from "./links.js";
+import { TUNNELS } from "./tunnels.js";
 
 /** One end of a TCP connection. */
 export interface Endpoint {
@@ -13,77 +15,90 @@ export interface Segment {
   readonly source: Endpoint;
   readonly destination: Endpoint;
   readonly sequence: number;
+  readonly acknowledgment?: number;
   readonly syn: boolean;
+  /** A view of the frame. */
   readonly payload: Uint8Array;
   /** The capture kept less of it than was sent. */
   readonly cut: boolean;
 }
 
+/** Why a frame gives no segment. */
+export type NoSegment = "not-tcp" | "fragment" | "cut-header";
+
 interface Datagram {
   readonly source: Uint8Array;
   readonly destination: Uint8Array;
-  /** Where the TCP header starts, and where the datagram says that it ends. */
-  readonly start: number;
-  readonly end: number;
+  readonly protocol: number;
+  readonly payload: Uint8Array;
+  readonly cut: boolean;
 }
 
-const TCP: number = 6;
-const FRAGMENT: number = 44;
-const AUTHENTICATION: number = 51;
+const TCP = 6;
+const FRAGMENT = 44;
+const AUTHENTICATION = 51;
 /** Hop-by-Hop Options, Routing and Destination Options (RFC 8200 §4). */
 const OPTION_HEADERS: readonly number[] = [0, 43, 60];
+const MAX_TUNNELS = 8;
 
-const SYN: number = 0x02;
-const RST: number = 0x04;
+const SYN = 0x02;
+const RST = 0x04;
+const ACK = 0x10;
 
-/** Where TCP starts, behind any extension headers. */
-function findTcp(ip: Uint8Array, firstHeader: number, start: number): number | undefined {
-  let header: number = firstHeader;
-  for (let at: number = start; at < ip.length; ) {
-    if (header === TCP) return at;
+function readDatagram(ip: Uint8Array): Datagram | NoSegment {
+  const ipv6: boolean = ip[0] >> 4 === 6;
+  let at: number = ipv6 ? 40 : (ip[0] & 0x0f) * 4;
+  if (!ipv6 && (ip[0] >> 4 !== 4 || at < 20)) return "not-tcp";
+  if (ip.length < at) return "cut-header";
+  if (!ipv6 && (uint16At(ip, 6) & 0x1fff) !== 0) return "fragment";
+  let protocol: number = ip[ipv6 ? 6 : 9];
+  while (at < ip.length) {
     const following: number = ip[at];
-    if (OPTION_HEADERS.includes(header)) at += (ip[at + 1] + 1) * 8;
-    else if (header === AUTHENTICATION) at += (ip[at + 1] + 2) * 4;
-    else if (header === FRAGMENT && uint16At(ip, at + 2) >> 3 === 0) at += 8;
-    else break;
-    header = following;
+    if (OPTION_HEADERS.includes(protocol)) at += (ip[at + 1] + 1) * 8;
+    else if (protocol === AUTHENTICATION) at += (ip[at + 1] + 2) * 4;
+    else if (protocol !== FRAGMENT) break;
+    else if (uint16At(ip, at + 2) >> 3 === 0) at += 8;
+    else return "fragment";
+    protocol = following;
   }
-  return undefined;
-}
-
-function readDatagram(ip: Uint8Array): Datagram | undefined {
   // A length of 0 is left by a card that cuts the segments itself.
-  if (ip[0] >> 4 === 6) {
-    const start: number | undefined = findTcp(ip, ip[6], 40);
-    const end: number = uint16At(ip, 4) === 0 ? ip.length : 40 + uint16At(ip, 4);
-    if (start === undefined) return undefined;
-    return { source: ip.subarray(8, 24), destination: ip.subarray(24, 40), start, end };
-  }
-  const headerLength: number = (ip[0] & 0x0f) * 4;
-  const laterFragment: boolean = (uint16At(ip, 6) & 0x1fff) !== 0;
-  if (ip[0] >> 4 !== 4 || headerLength < 20 || laterFragment) return undefined;
-  const start: number | undefined = findTcp(ip, ip[9], headerLength);
-  const end: number = uint16At(ip, 2) || ip.length;
-  if (start === undefined) return undefined;
-  return { source: ip.subarray(12, 16), destination: ip.subarray(16, 20), start, end };
+  const length: number = uint16At(ip, ipv6 ? 4 : 2);
+  const end: number = length === 0 ? ip.length : length + (ipv6 ? 40 : 0);
+  return {
+    source: ipv6 ? ip.subarray(8, 24) : ip.subarray(12, 16),
+    destination: ipv6 ? ip.subarray(24, 40) : ip.subarray(16, 20),
+    protocol,
+    payload: ip.subarray(at, end),
+    cut: end > ip.length,
+  };
 }
 
-/** The TCP segment of an IPv4 or IPv6 datagram, if it has one. */
-export function readSegment(ip: Uint8Array): Segment | undefined {
-  const datagram: Datagram | undefined = readDatagram(ip);
-  if (!datagram) return undefined;
-  const tcp: Uint8Array = ip.subarray(datagram.start, datagram.end);
+function readTcp({ source, destination, payload: tcp, cut }: Datagram): Segment | NoSegment {
   const headerLength: number = (tcp[12] >> 4) * 4;
-  if (tcp.length < 20 || headerLength < 20) return undefined;
+  if (tcp.length < 20 || headerLength < 20) return cut ? "cut-header" : "not-tcp";
   return {
-    source: { address: formatAddress(datagram.source), port: uint16At(tcp, 0) },
-    destination: { address: formatAddress(datagram.destination), port: uint16At(tcp, 2) },
+    source: { address: formatAddress(source), port: uint16At(tcp, 0) },
+    destination: { address: formatAddress(destination), port: uint16At(tcp, 2) },
     sequence: uint32At(tcp, 4),
+    acknowledgment: tcp[13] & ACK ? uint32At(tcp, 8) : undefined,
     syn: (tcp[13] & SYN) !== 0,
     // What a reset carries is a diagnostic, and no part of the stream.
     payload: tcp.subarray(tcp[13] & RST ? tcp.length : headerLength),
-    cut: datagram.end > ip.length,
+    cut,
   };
+}
+
+/** The TCP segment in a frame of a link, within any tunnels. */
+export function readSegment(frame: Uint8Array, link: Unwrap): Segment | NoSegment {
+  let ip: Uint8Array | undefined = datagramIn(frame, link);
+  for (let tunnels = 0; ip && tunnels <= MAX_TUNNELS; tunnels++) {
+    const datagram: Datagram | NoSegment = readDatagram(ip);
+    if (typeof datagram === "string") return datagram;
+    if (datagram.protocol === TCP) return readTcp(datagram);
+    const tunnel: Unwrap | undefined = TUNNELS.get(datagram.protocol);
+    ip = tunnel && datagramIn(datagram.payload, tunnel);
+  }
+  return "not-tcp";
 }
 
 /** `192.0.2.1:179` or `[2001:db8::1]:179`. */

@@ -1,6 +1,6 @@
-import { type Fault, type Protocol, ValueError } from "@polybgp/core";
+import { type ErrorCode, type Fault, type Protocol, ValueError } from "@polybgp/core";
 import { FAULTS } from "@polybgp/core/toolkit";
-import { errorNumberOf } from "../decode/reading.js";
+import { errorNumberOf, numbered } from "../decode/reading.js";
 import type { ErrorNumber } from "../decode/types.js";
 import { quote } from "../input/text.js";
 import { infoOf, protocolsNamed, type VersionInfo } from "../versions.js";
@@ -19,6 +19,8 @@ export interface ErrorRow {
 export interface ErrorComparison {
   readonly versions: readonly VersionInfo[];
   readonly rows: readonly ErrorRow[];
+  /** For a number such as `2/4`: what it means in each version, or null where it means nothing. */
+  readonly meanings?: readonly (ErrorNumber | null)[];
 }
 
 export function checkFault(name: string): asserts name is Fault {
@@ -30,9 +32,48 @@ export function checkFault(name: string): asserts name is Fault {
   );
 }
 
-/** The code of one fault in each version, or of every fault that one of them reports. */
+/** A code alone is BGP-1's opcode, or stands for all its subcodes. */
+function withNumber(
+  protocols: readonly Protocol[],
+  all: ErrorComparison,
+  code: number,
+  subcode?: number,
+): ErrorComparison {
+  const matches = (error: Pick<ErrorCode, "code" | "subcode"> | null): boolean =>
+    error?.code === code && (subcode ?? error.subcode) === error.subcode;
+  const meanings: (ErrorNumber | null)[] = protocols.map(
+    (protocol: Protocol): ErrorNumber | null => {
+      const row: ErrorCode | undefined = protocol.errors.find(matches);
+      return row ? numbered(protocol, row) : null;
+    },
+  );
+  if (!meanings.some(Boolean)) {
+    const number: string = subcode === undefined ? `${code}` : `${code}/${subcode}`;
+    throw new ValueError(`none of these versions has an error ${number}`);
+  }
+  return {
+    ...all,
+    rows: all.rows.filter(({ errors }: ErrorRow): boolean => errors.some(matches)),
+    meanings,
+  };
+}
+
+/**
+ * The code of one fault in each version, or of every fault that one of them reports. Given a number
+ * such as `2/2`, it finds the faults that have it in any of them. Throws a `ValueError`.
+ */
 export function compareErrors(fault?: string, options: VersionOptions = {}): ErrorComparison {
   const protocols: readonly Protocol[] = protocolsNamed(options.versions);
+  const [, code, subcode] = /^(\d{1,3})(?:[/.:,](\d{1,3}))?$/.exec(fault ?? "") ?? [];
+  if (code !== undefined) {
+    const all: ErrorComparison = compareErrors(undefined, options);
+    return withNumber(
+      protocols,
+      all,
+      Number(code),
+      subcode === undefined ? undefined : Number(subcode),
+    );
+  }
   const rowOf = (name: string): ErrorRow => {
     checkFault(name);
     const errors: (ErrorNumber | null)[] = protocols.map(

@@ -1,4 +1,4 @@
-// Messages are drawn from each version's running state machine, so they are the daemon's own.
+// Messages are taken from each version's running state machine, so they are the daemon's own.
 
 import type {
   Connection,

@@ -10,6 +10,7 @@ import {
   transitionsOf,
 } from "@polybgp/core";
 import { infoOf, type VersionInfo } from "../versions.js";
+import { departureOf } from "./departures.js";
 
 /** One of a version's events, as its text numbers it. */
 export interface MachineEvent {
@@ -27,13 +28,17 @@ export interface MachineRow {
   readonly when?: string;
   readonly steps: readonly string[];
   readonly next: State;
+  /** Where this is polybgp's own and not the RFC's: how they differ, in a sentence. */
+  readonly departure?: string;
 }
 
-/** An arrow of a state diagram. */
+/** An arrow of a state diagram. Only those that the RFC has are drawn. */
 export interface MachineEdge {
   readonly from: State;
   readonly to: State;
   readonly events: readonly MachineEvent[];
+  /** Its events by name, and `any other event` for those that the table does not name. */
+  readonly label?: string;
   /** Another of the compared versions has no such arrow. */
   readonly differs: boolean;
 }
@@ -48,9 +53,6 @@ export interface Machine extends VersionInfo {
   readonly mermaid: string;
 }
 
-/** The most event names that label one arrow. More are given by number. */
-const NAMED_EVENTS: number = 2;
-
 export function statesOf(table: StateTable): State[] {
   return Object.keys(table.states) as State[];
 }
@@ -63,6 +65,24 @@ export function stepNames(transition: Transition): string[] {
   return transition.do.map(({ name }: Step): string => name);
 }
 
+export function departureIn(
+  edition: string,
+  state: State,
+  event: string,
+  transition: Transition,
+): string | undefined {
+  return departureOf(edition, {
+    state,
+    event,
+    when: transition.when?.name,
+    steps: stepNames(transition),
+  });
+}
+
+function byNumber(a: MachineEvent, b: MachineEvent): number {
+  return a.number - b.number;
+}
+
 /** Groups items by a key, in the order in which the keys first occur. */
 export function groupBy<T>(items: readonly T[], keyOf: (item: T) => unknown): T[][] {
   const groups: Map<string, T[]> = new Map();
@@ -73,7 +93,7 @@ export function groupBy<T>(items: readonly T[], keyOf: (item: T) => unknown): T[
   return [...groups.values()];
 }
 
-function rowsOf(table: StateTable, state: State): MachineRow[] {
+function rowsOf({ edition, stateTable: table }: Protocol, state: State): MachineRow[] {
   const cellOf = ({ name }: MachineEvent): Omit<MachineRow, "events">[] =>
     transitionsOf(table, state, name).map(
       (transition: Transition): Omit<MachineRow, "events"> => ({
@@ -82,6 +102,7 @@ function rowsOf(table: StateTable, state: State): MachineRow[] {
         when: transition.when?.name,
         steps: stepNames(transition),
         next: transition.next ?? state,
+        departure: departureIn(edition, state, name, transition),
       }),
     );
   return groupBy(table.events.map(eventOf), cellOf)
@@ -91,40 +112,56 @@ function rowsOf(table: StateTable, state: State): MachineRow[] {
     .sort((a: MachineRow, b: MachineRow): number => Number(a.otherwise) - Number(b.otherwise));
 }
 
-function allRowsOf({ stateTable }: Protocol): MachineRow[] {
-  return statesOf(stateTable).flatMap((state: State): MachineRow[] => rowsOf(stateTable, state));
+function allRowsOf(protocol: Protocol): MachineRow[] {
+  return statesOf(protocol.stateTable).flatMap((state: State): MachineRow[] =>
+    rowsOf(protocol, state),
+  );
+}
+
+/** The rows that change the state as the RFC has it. Options of ours add no arrow. */
+function movesOf(rows: readonly MachineRow[]): MachineRow[] {
+  return rows.filter(
+    ({ state, next, when, departure }: MachineRow): boolean =>
+      state !== next && !(departure && when === "passive"),
+  );
+}
+
+function eventsOf(rows: readonly MachineRow[]): MachineEvent[] {
+  return [...new Set(rows.flatMap((row: MachineRow): readonly MachineEvent[] => row.events))].sort(
+    byNumber,
+  );
+}
+
+function labelOf(rows: readonly MachineRow[]): string {
+  const named: MachineRow[] = rows.filter(({ otherwise }: MachineRow): boolean => !otherwise);
+  const rest: string = named.length < rows.length ? "any other event" : "";
+  return [describeEvents(eventsOf(named)), rest].filter(Boolean).join(", ");
 }
 
 function edgesOf(rows: readonly MachineRow[], others: readonly MachineRow[][]): MachineEdge[] {
-  const moves: MachineRow[] = rows.filter(({ state, next }: MachineRow): boolean => state !== next);
-  return groupBy(moves, ({ state, next }: MachineRow): State[] => [state, next]).map(
+  return groupBy(movesOf(rows), ({ state, next }: MachineRow): State[] => [state, next]).map(
     (group: MachineRow[]): MachineEdge => {
       const [{ state: from, next: to }] = group;
       const isSame = ({ state, next }: MachineRow): boolean => state === from && next === to;
-      const events: MachineEvent[] = [
-        ...new Set(group.flatMap((row: MachineRow): readonly MachineEvent[] => row.events)),
-      ].sort((a: MachineEvent, b: MachineEvent): number => a.number - b.number);
-      const differs: boolean = !others.every((other: MachineRow[]): boolean => other.some(isSame));
-      return { from, to, events, differs };
+      const differs: boolean = !others.every((other: MachineRow[]): boolean =>
+        movesOf(other).some(isSame),
+      );
+      return { from, to, events: eventsOf(group), label: labelOf(group), differs };
     },
   );
 }
 
-/** A few events by name, or many by number, such as `events 2, 4-6`. */
+/** Events by name, in the order of their numbers. */
 export function describeEvents(given: readonly MachineEvent[]): string {
-  const events: MachineEvent[] = given.toSorted(
-    (a: MachineEvent, b: MachineEvent): number => a.number - b.number,
-  );
-  if (events.length <= NAMED_EVENTS) {
-    return events.map(({ name }: MachineEvent): string => name).join(", ");
-  }
-  const ranges: number[][] = [];
-  for (const { number } of events) {
-    const last: number[] | undefined = ranges.at(-1);
-    if (last?.at(-1) === number - 1) last[1] = number;
-    else ranges.push([number]);
-  }
-  return `events ${ranges.map((range: number[]): string => range.join("-")).join(", ")}`;
+  return given
+    .toSorted(byNumber)
+    .map(({ name }: MachineEvent): string => name)
+    .join(", ");
+}
+
+/** A row's steps in an operator's words. */
+export function describeSteps({ steps }: MachineRow): string {
+  return steps.map((step: string): string => (step === "dial" ? "connect" : step)).join(", ");
 }
 
 /** A Mermaid state diagram that starts in Idle. */
@@ -147,10 +184,10 @@ export function machinesOf(protocols: readonly Protocol[]): Machine[] {
       rows: tables[index],
       edges,
       mermaid: toMermaid(
-        edges.map(({ from, to, events, differs }: MachineEdge): [State, State, string] => [
+        edges.map(({ from, to, label, differs }: MachineEdge): [State, State, string] => [
           from,
           to,
-          describeEvents(events) + (differs ? " *" : ""),
+          `${label}${differs ? " *" : ""}`,
         ]),
       ),
     };

@@ -9,8 +9,8 @@ import {
   type PeerOptions,
   peerAs,
   type Rendition,
-  said,
-  unsaid,
+  withMessage,
+  withoutMessage,
 } from "./rendition.js";
 import { withdrawalOf } from "./routes.js";
 
@@ -20,7 +20,7 @@ export const MESSAGE_KINDS = ["open", "keepalive", "notification", "withdrawal"]
 /** One of `MESSAGE_KINDS`. */
 export type MessageKind = (typeof MESSAGE_KINDS)[number];
 
-/** What the messages say. */
+/** What the messages hold. */
 export interface MessageOptions extends PeerOptions {
   /** Ours. Default: 64496. */
   readonly as?: number;
@@ -46,11 +46,11 @@ function render(protocol: Protocol, kind: MessageKind, options: MessageOptions):
     capabilities,
   };
   if (kind === "withdrawal") return withdrawalOf(protocol, linkFor(protocol, as, options), prefix);
-  if (kind === "open") return said(protocol, connect(protocol, ours).sent[0]);
+  if (kind === "open") return withMessage(protocol, connect(protocol, ours).sent[0]);
   const octets: Uint8Array | undefined =
     kind === "keepalive" ? keepaliveOf(protocol, ours).at(0) : protocol.notification(fault);
-  if (octets) return said(protocol, octets);
-  return unsaid(protocol, `It sends no ${kind.toUpperCase()} for this.`);
+  if (octets) return withMessage(protocol, octets);
+  return withoutMessage(protocol, `It sends no ${kind.toUpperCase()} for this.`);
 }
 
 /** One kind of message in each version. Throws a `ValueError`. */
@@ -66,7 +66,7 @@ export function compareMessage(kind: MessageKind, options: MessageOptions = {}):
       return render(protocol, kind, options);
     } catch (error: unknown) {
       if (error instanceof ValueError)
-        return unsaid(protocol, `It cannot say this: ${error.message}.`);
+        return withoutMessage(protocol, `It cannot encode this: ${error.message}.`);
       throw error;
     }
   });

@@ -14,7 +14,7 @@ import { groupBy } from "./machines.js";
 export interface NegotiationOptions {
   readonly a: readonly VersionName[];
   readonly b: readonly VersionName[];
-  /** Default: `a`. */
+  /** The side that connects. Default: `a`. */
   readonly dialler?: Side | "both";
 }
 
@@ -28,7 +28,7 @@ export type NegotiationStep = { readonly time: number; readonly side: Side } & (
 
 /** One TCP connection of a negotiation. */
 export interface NegotiationConnection {
-  /** From 1, in the order of dialling. */
+  /** From 1, in the order in which they were opened. */
   readonly number: number;
   readonly dialler: Side;
   readonly steps: readonly NegotiationStep[];

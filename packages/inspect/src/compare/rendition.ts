@@ -3,6 +3,7 @@ import { FAMILIES } from "@polybgp/core/toolkit";
 import { present, read } from "../decode/reading.js";
 import type { DecodedMessage } from "../decode/types.js";
 import { infoOf, protocolNamed, type VersionInfo, type VersionName } from "../versions.js";
+import { notesOn } from "./history.js";
 import type { Withholding } from "./reasons.js";
 
 /** Which versions to compare. */
@@ -11,7 +12,7 @@ export interface VersionOptions {
   readonly versions?: readonly VersionName[];
 }
 
-/** The peer that is spoken to. */
+/** The peer that the messages are sent to. */
 export interface PeerOptions extends VersionOptions {
   /** It is in our own AS. */
   readonly internal?: boolean;
@@ -21,11 +22,13 @@ export interface PeerOptions extends VersionOptions {
   readonly capabilities?: boolean;
 }
 
-/** One version's way of saying something: a message, or why there is none. */
+/** One version's message for a route or an event, or why it has none. */
 export interface Rendition extends VersionInfo {
   readonly message?: DecodedMessage;
   /** What the peer will not learn of a route, in words. */
   readonly losses: readonly string[];
+  /** What a reader should know of the message, such as the parts that are younger than its RFC. */
+  readonly notes?: readonly string[];
   readonly withheld?: Withholding;
   /** Why there is no message, in a sentence. */
   readonly absence?: string;
@@ -54,11 +57,15 @@ export function linkFor(protocol: Protocol, localAs: number, options: PeerOption
   };
 }
 
-export function said(protocol: Protocol, octets: Uint8Array, format: WireFormat = {}): Rendition {
+export function withMessage(
+  protocol: Protocol,
+  octets: Uint8Array,
+  format: WireFormat = {},
+): Rendition {
   const message: DecodedMessage = present(read(protocol, octets, format), octets);
-  return { ...infoOf(protocol), message, losses: [] };
+  return { ...infoOf(protocol), message, losses: [], notes: notesOn(message) };
 }
 
-export function unsaid(protocol: Protocol, absence: string): Rendition {
+export function withoutMessage(protocol: Protocol, absence: string): Rendition {
   return { ...infoOf(protocol), losses: [], absence };
 }

@@ -12,7 +12,13 @@ import {
 import { familyOf, lostInTranslation, nlriWord } from "@polybgp/core/toolkit";
 import { protocolsNamed } from "../versions.js";
 import { explainWithholding, type Withholding } from "./reasons.js";
-import { linkFor, type PeerOptions, type Rendition, said, unsaid } from "./rendition.js";
+import {
+  linkFor,
+  type PeerOptions,
+  type Rendition,
+  withMessage,
+  withoutMessage,
+} from "./rendition.js";
 
 /** Our AS where the path does not start with it. */
 const PRIVATE_AS: number = 65534;
@@ -33,10 +39,13 @@ function render(protocol: Protocol, link: Link, prefix: string, write: Write): R
   const result: WithheldReason | string[] =
     writer.refuse(family, nlriWord(nlri, 0, 0), nlri[0]) ?? write(writer, out, family, nlri);
   if (typeof result !== "string") {
-    return { ...said(protocol, out.take(), { fourOctetAs: link.fourOctetAs }), losses: result };
+    return {
+      ...withMessage(protocol, out.take(), { fourOctetAs: link.fourOctetAs }),
+      losses: result,
+    };
   }
   const withheld: Withholding = explainWithholding(result);
-  return { ...unsaid(protocol, withheld.why), withheld };
+  return { ...withoutMessage(protocol, withheld.why), withheld };
 }
 
 /** One route as each version's UPDATE. Its path is the one sent, so it starts with our own AS. */

@@ -11,7 +11,9 @@ import {
 } from "@polybgp/core";
 import { type Occasion, Session } from "@polybgp/core/toolkit";
 import { protocolsNamed } from "../versions.js";
+import { isInText } from "./departures.js";
 import {
+  departureIn,
   eventOf,
   groupBy,
   type Machine,
@@ -31,6 +33,8 @@ export interface MachineResponse {
   /** The messages that it sends, such as `NOTIFICATION`. */
   readonly sends: readonly string[];
   readonly next: State;
+  /** Where this is polybgp's own and not the RFC's: how they differ, in a sentence. */
+  readonly departure?: string;
 }
 
 /** One state's response to some stimuli, in each version. */
@@ -73,13 +77,14 @@ function sessionIn({ stateTable, errors }: Protocol, state: State, stimulus: Sti
 }
 
 function respond(protocol: Protocol, state: State, stimulus: Stimulus): MachineResponse | null {
-  const { stateTable } = protocol;
+  const { edition, stateTable } = protocol;
   if (!stateTable.states[state]) return null;
   const session: Session = sessionIn(protocol, state, stimulus);
   const applies = ({ when }: { readonly when?: Condition }): boolean =>
     when?.holds(session) ?? true;
   const event: EventDefinition | undefined = stateTable.events.find(
-    (candidate: EventDefinition): boolean => candidate.on.includes(stimulus) && applies(candidate),
+    (candidate: EventDefinition): boolean =>
+      candidate.on.includes(stimulus) && isInText(edition, stimulus) && applies(candidate),
   );
   const transition: Transition | undefined =
     event && transitionsOf(stateTable, state, event.name).find(applies);
@@ -89,6 +94,7 @@ function respond(protocol: Protocol, state: State, stimulus: Stimulus): MachineR
       (step: string): string | [] => /^send ([A-Z][A-Z -]*[A-Z])/.exec(step)?.[1] ?? [],
     ),
     next: transition?.next ?? state,
+    departure: event && transition && departureIn(edition, state, event.name, transition),
   };
 }
 
@@ -122,7 +128,9 @@ function rowsOf(protocols: readonly Protocol[], state: State, stimuli: Stimulus[
     const differs: boolean = new Set(responses.map(outcomeOf).filter(Boolean)).size > 1;
     return { state, stimuli: [stimulus], responses, differs };
   });
-  return groupBy(rows, (row: ResponseRow): unknown => row.responses.map(outcomeOf)).map(merge);
+  return groupBy(rows, (row: ResponseRow): unknown =>
+    row.responses.map((it: MachineResponse | null): unknown => [outcomeOf(it), it?.departure]),
+  ).map(merge);
 }
 
 function diagramOf(machines: readonly Machine[]): string {

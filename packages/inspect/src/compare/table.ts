@@ -43,7 +43,7 @@ const NAMED_PEERS: number = 8;
 class Tally {
   private readonly info: VersionInfo;
   private readonly writer: UpdateWriter;
-  private readonly sayable: OctetWriter = new OctetWriter();
+  private readonly sendable: OctetWriter = new OctetWriter();
   private readonly out: OctetWriter = new OctetWriter();
   private readonly withheld: Partial<Record<WithheldReason, number>> = {};
   private carried = 0;
@@ -61,20 +61,20 @@ class Tally {
   }
 
   add({ family, attributes, prefixes }: RouteGroup): void {
-    const { writer, sayable, out } = this;
+    const { writer, sendable, out } = this;
     const nlri: Uint8Array = prefixes.view();
     let count = 0;
-    sayable.reset();
+    sendable.reset();
     for (let at = 0; at < nlri.length; at += nlriSize(nlri[at])) {
       if (this.withhold(writer.refuse(family, nlriWord(nlri, at, 0), nlri[at]), 1)) continue;
-      sayable.octets(nlri, at, at + nlriSize(nlri[at]));
+      sendable.octets(nlri, at, at + nlriSize(nlri[at]));
       count++;
     }
     if (count === 0) return;
-    if (this.withhold(writer.announce(out.reset(), family, attributes, sayable.view()), count))
+    if (this.withhold(writer.announce(out.reset(), family, attributes, sendable.view()), count))
       return;
     this.carried += count;
-    this.messages += [...framesOf(out.view(), true)].length;
+    this.messages += [...framesOf(out.view())].length;
     this.octets += out.length;
   }
 

@@ -1,110 +1,158 @@
-import { toHex } from "@polybgp/core/toolkit";
-import { connectionsOf, type TcpConnection } from "../capture/connections.js";
-import type { Flow, Run } from "../capture/flow.js";
-import { LINKS } from "../capture/links.js";
-import type { Capture, Packet } from "../capture/packet.js";
-import { formatEndpoint } from "../capture/segment.js";
-import { Conversation, type Side } from "./conversation.js";
-import { type Frame, findMessage, framesOf } from "./frames.js";
-import type { Decoded, DecodeOptions, Place, Remark } from "./types.js";
+import type { Stretch } from "../capture/flow.js";
+import { LINKS, type Unwrap } from "../capture/links.js";
+import type { Packet, Stamp } from "../capture/packet.js";
+import { formatEndpoint, type NoSegment, readSegment, type Segment } from "../capture/segment.js";
+import { Skipped } from "../capture/skipped.js";
+import { counted } from "../words.js";
+import { type Direction, TcpConnection } from "./connection.js";
+import { remark } from "./remark.js";
+import type { Decoded, DecodeOptions } from "./types.js";
 
-const BGP_PORT: number = 179;
+/** How far ahead a missing segment is looked for, before it counts as lost. */
+const WINDOW = { packets: 16_384, octets: 2 ** 24, seconds: 300 } as const;
+/** The connections that are remembered: so many that carry messages, and so many others. */
+const MAX_CONNECTIONS = 8192;
 
-/** On another port, a stream is BGP if a message starts within the length of one. */
-const SEARCHED: number = 4096;
-
-/** One direction of a connection that carries BGP. */
-interface Stream {
-  readonly flow: Flow;
-  readonly runs: readonly Run[];
-  readonly side: Side;
-  readonly conversation: Conversation;
+/** A packet that waits to be read. Without a direction, it is the end of its connection. */
+interface Waiting {
+  readonly connection: TcpConnection;
+  readonly direction?: Direction;
+  readonly stamp: Stamp;
+  readonly length: number;
 }
 
-interface Found {
-  readonly stream: Stream;
-  readonly run: Run;
-  readonly frame: Frame;
-  readonly packet: Packet;
-}
+/** Finds the messages in packets as they come, in the order in which they become whole. */
+export class CaptureDecoder {
+  private readonly options: DecodeOptions;
+  /** By their ends. The one that has been silent longest comes first. */
+  private readonly carrying: Map<string, TcpConnection> = new Map();
+  private readonly others: Map<string, TcpConnection> = new Map();
+  private readonly window: Waiting[] = [];
+  private readonly skipped: Skipped = new Skipped();
+  private held = 0;
+  private latest: Stamp = { number: 0 };
+  private cut = 0;
+  private forgotten = 0;
 
-function looksLikeBgp({ octets, fromStart }: Run): boolean {
-  const limit: number = Math.min(octets.length, fromStart ? 1 : SEARCHED);
-  return findMessage(octets, 0, limit) < limit;
-}
+  constructor(options: DecodeOptions) {
+    this.options = options;
+  }
 
-function streamsOf(connection: TcpConnection, options: DecodeOptions): Stream[] {
-  const flows: Flow[] = [...connection.values()];
-  const { source, destination } = flows[0];
-  const onPort: boolean = (options.ports ?? [BGP_PORT]).some(
-    (port: number): boolean => port === source.port || port === destination.port,
-  );
-  if (options.ports && !onPort) return [];
-  const conversation: Conversation = new Conversation(options);
-  const streams: Stream[] = flows.map(
-    (flow: Flow, side: number): Stream => ({
-      flow,
-      runs: flow.runs(),
-      side: side as Side,
-      conversation,
-    }),
-  );
-  const isBgp = ({ runs }: Stream): boolean => runs.slice(0, 1).some(looksLikeBgp);
-  return onPort || streams.some(isBgp) ? streams : [];
-}
+  *read(packets: readonly Packet[]): Generator<Decoded> {
+    for (const packet of packets) this.add(packet);
+    yield* this.drain(false);
+  }
 
-function* framesIn(stream: Stream): Generator<Found> {
-  for (const run of stream.runs) {
-    let arrival = 0;
-    for (const frame of framesOf(run.octets, run.fromStart)) {
-      while (run.arrivals[arrival].end < frame.end) arrival++;
-      yield { stream, run, frame, packet: run.arrivals[arrival].packet };
+  /** The messages that still wait, and what there is to tell of the whole capture. */
+  *finish(): Generator<Decoded> {
+    for (const connection of [...this.carrying.values(), ...this.others.values()]) {
+      this.close(connection);
+    }
+    yield* this.drain(true);
+    if (this.cut > 0) {
+      const count: string = counted(this.cut, "packet");
+      yield remark(`the capture kept only the start of ${count}; use tcpdump -s 0`);
+    }
+    if (this.forgotten > 0) {
+      const count: string = counted(this.forgotten, "silent connection");
+      yield remark(`forgot the OPENs of ${count}, since ${MAX_CONNECTIONS} are followed at a time`);
+    }
+    for (const type of this.skipped.linkTypes) {
+      yield remark(`packets of link type ${type} cannot be read`);
+    }
+    const skipped: string | undefined = this.skipped.describe(this.latest.number);
+    if (skipped && this.options.countSkipped) yield remark(skipped);
+  }
+
+  private add({ number, time, linkType, octets }: Packet): void {
+    this.latest = { number, time };
+    const link: Unwrap | undefined = linkType === undefined ? undefined : LINKS.get(linkType);
+    const segment: Segment | NoSegment | number = link
+      ? readSegment(octets, link)
+      : (linkType ?? "not-tcp");
+    if (typeof segment !== "object") this.skipped.add(segment);
+    else if (this.isChosen(segment)) this.addSegment(segment);
+    else this.skipped.add("other-port");
+  }
+
+  private isChosen({ source, destination }: Segment): boolean {
+    const { ports } = this.options;
+    return !ports || ports.includes(source.port) || ports.includes(destination.port);
+  }
+
+  private addSegment(segment: Segment): void {
+    const source: string = formatEndpoint(segment.source);
+    const key: string = [source, formatEndpoint(segment.destination)].sort().join(" ");
+    let connection: TcpConnection | undefined = this.carrying.get(key) ?? this.others.get(key);
+    let direction: Direction | undefined = connection?.directionOf(segment, source);
+    if (!connection || !direction) {
+      if (connection) this.close(connection);
+      connection = new TcpConnection(segment, this.options);
+      direction = connection.directionOf(segment, source) as Direction;
+    }
+    this.remember(key, connection);
+    connection.packets++;
+    if (segment.cut) connection.cut++;
+    const { acknowledgment, payload } = segment;
+    if (acknowledgment !== undefined) {
+      connection.directions[1 - direction.side]?.flow.acknowledge(acknowledgment);
+    }
+    if (payload.length === 0) return;
+    if (direction.framer) {
+      direction.flow.add(segment, this.latest);
+      this.window.push({ connection, direction, stamp: this.latest, length: payload.length });
+      this.held += payload.length;
+    } else if (connection.carried) {
+      this.skipped.add("not-bgp");
     }
   }
-}
 
-function remark(text: string, damaged = false): Remark {
-  return { kind: "remark", text, damaged };
-}
-
-function* decodeFrame({ stream, run, frame, packet }: Found): Generator<Decoded> {
-  const { flow, side, conversation } = stream;
-  const place: Place = {
-    packet: packet.number,
-    ...(packet.time !== undefined && { time: packet.time }),
-    source: formatEndpoint(flow.source),
-    destination: formatEndpoint(flow.destination),
-  };
-  if (frame.start === 0 && run.missing > 0) {
-    const where: string = `from ${place.source} to ${place.destination}`;
-    yield remark(`the capture lacks ${run.missing} octets ${where} before packet ${place.packet}`);
+  private remember(key: string, connection: TcpConnection): void {
+    if (!this.carrying.delete(key)) this.others.delete(key);
+    const known: Map<string, TcpConnection> = connection.carried ? this.carrying : this.others;
+    known.set(key, connection);
+    if (known.size <= MAX_CONNECTIONS) return;
+    const [[oldestKey, oldest]] = known;
+    known.delete(oldestKey);
+    // It has shown what it carries since its last packet came.
+    if (known === this.others && oldest.carried) {
+      this.remember(oldestKey, oldest);
+    } else {
+      if (oldest.carried) this.forgotten++;
+      this.close(oldest);
+    }
   }
-  const octets: Uint8Array = run.octets.subarray(frame.start, frame.end);
-  if (frame.lacks) {
-    const reason: string = `the capture lacks the ${frame.lacks} of this message`;
-    yield { kind: "fragment", version: conversation.version, hex: toHex(octets), reason, place };
-  } else {
-    yield { ...conversation.read(octets, side), place };
-  }
-}
 
-function* remarksOn({ packets, damage }: Capture, streams: readonly Stream[]): Generator<Remark> {
-  const cut: number = streams.reduce((sum: number, { flow }: Stream): number => sum + flow.cut, 0);
-  const count: string = cut === 1 ? "1 packet" : `${cut} packets`;
-  if (cut > 0) yield remark(`the capture kept only the start of ${count}; use tcpdump -s 0`);
-  for (const type of new Set(packets.map(({ linkType }: Packet): number => linkType))) {
-    if (!LINKS.has(type)) yield remark(`packets of link type ${type} cannot be read`);
+  private close(connection: TcpConnection): void {
+    this.window.push({ connection, stamp: this.latest, length: 0 });
   }
-  if (damage) yield remark(damage, true);
-}
 
-/** The messages of a capture, in the order in which they became whole. */
-export function* decodeCapture(capture: Capture, options: DecodeOptions): Generator<Decoded> {
-  const streams: Stream[] = connectionsOf(capture.packets).flatMap(
-    (connection: TcpConnection): Stream[] => streamsOf(connection, options),
-  );
-  const all: Found[] = streams.flatMap((stream: Stream): Found[] => [...framesIn(stream)]);
-  all.sort((a: Found, b: Found): number => a.packet.number - b.packet.number);
-  for (const found of all) yield* decodeFrame(found);
-  yield* remarksOn(capture, streams);
+  private mayWait({ time = 0 }: Stamp): boolean {
+    const seconds: number = (this.latest.time ?? 0) - time;
+    return (
+      this.window.length < WINDOW.packets && this.held < WINDOW.octets && seconds < WINDOW.seconds
+    );
+  }
+
+  private *drain(final: boolean): Generator<Decoded> {
+    while (this.window.length > 0) {
+      const { connection, direction, stamp, length } = this.window[0];
+      while (direction) {
+        if (!final && direction.flow.isWaiting(stamp) && this.mayWait(stamp)) return;
+        const stretch: Stretch | undefined = direction.flow.take(stamp);
+        if (!stretch) break;
+        yield* connection.read(direction, stretch, stamp);
+      }
+      if (!direction) yield* this.retire(connection);
+      this.window.shift();
+      this.held -= length;
+    }
+  }
+
+  private *retire(connection: TcpConnection): Generator<Decoded> {
+    yield* connection.finish();
+    if (!connection.carried) return this.skipped.add("not-bgp", connection.packets);
+    this.cut += connection.cut;
+    for (const { flow } of connection.directions) this.skipped.add("repeat", flow.repeats);
+  }
 }

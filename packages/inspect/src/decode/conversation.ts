@@ -3,10 +3,11 @@ import { bgp3 } from "@polybgp/bgp3";
 import { bgp4 } from "@polybgp/bgp4";
 import type { MessageError, Protocol, WireFormat } from "@polybgp/core";
 import { HEADER_LENGTH, notSynchronized } from "@polybgp/core/toolkit";
+import { familyName, familyNamed } from "../readable/families.js";
 import { PROTOCOLS, protocolNamed } from "../versions.js";
 import { hasShortHeader } from "./frames.js";
 import { inferFormat, yieldsTo } from "./inference.js";
-import { type Offer, offerOf, settle } from "./offers.js";
+import { type Offer, offerOf, otherPathIds, settle } from "./offers.js";
 import { checkOpen } from "./open-check.js";
 import { hasRole, present, type Reading, read } from "./reading.js";
 import type { DecodedMessage, DecodeOptions, Inference } from "./types.js";
@@ -23,18 +24,26 @@ export class Conversation {
   version: number;
   private readonly options: DecodeOptions;
   private readonly chosen: Protocol | undefined;
+  private readonly otherAddPath: readonly string[] | undefined;
   private readonly offers: (Offer | undefined)[] = [];
   private readonly lastFormats: WireFormat[] = [{}, {}];
+  /** Of the message that is being read, if it was given. */
+  private fourOctetAs: boolean | undefined;
   private guessed: Protocol = bgp4;
 
   constructor(options: DecodeOptions) {
     this.options = options;
     this.chosen = options.version === undefined ? undefined : protocolNamed(options.version);
+    this.otherAddPath = options.otherAddPath?.map(familyNamed).map(familyName);
     this.version = (this.chosen ?? this.guessed).version;
   }
 
-  /** Reads one message. Pasted octets have no `side`: their last two OPENs are taken as a pair. */
-  read(octets: Uint8Array, side?: Side): DecodedMessage {
+  /**
+   * Reads one message. Pasted octets have no `side`: their last two OPENs are taken as a pair.
+   * `fourOctetAs` is what BMP says of the message, and outranks the OPENs.
+   */
+  read(octets: Uint8Array, side?: Side, fourOctetAs?: boolean): DecodedMessage {
+    this.fourOctetAs = this.options.fourOctetAs ?? fourOctetAs;
     const inferred: Inference[] = [];
     let reading: Reading = this.choose(octets, side, inferred);
     const { message } = reading;
@@ -49,7 +58,11 @@ export class Conversation {
     }
     if (error) reading = { ...reading, error };
     this.version = reading.protocol.version;
-    return { ...present(reading, octets), inferred };
+    const otherAddPath: readonly string[] | undefined =
+      this.otherAddPath ??
+      otherPathIds(this.offers[side ?? 0], this.offers[1 - (side ?? 0)], side !== undefined);
+    const item: DecodedMessage = present({ ...reading, otherAddPath }, octets);
+    return { ...item, inferred: [...new Set([...inferred, ...item.inferred])] };
   }
 
   private choose(octets: Uint8Array, side: Side | undefined, inferred: Inference[]): Reading {
@@ -95,16 +108,16 @@ export class Conversation {
     const eitherWay: boolean =
       side === undefined && String(agreed.addPath) !== String(settle(receiver, sender).addPath);
     return {
-      fourOctetAs: this.options.fourOctetAs ?? agreed.fourOctetAs,
+      fourOctetAs: this.fourOctetAs ?? agreed.fourOctetAs,
       addPath: this.options.addPath ?? (eitherWay && sender ? undefined : agreed.addPath),
       extendedMessages: octets.length > protocol.maxLength && agreed.extendedMessages !== false,
     };
   }
 }
 
-/** The version that an OPEN bids. One that we lack is left to the newest to refuse. */
+/** The version that an OPEN offers. One that we lack is left to the newest to refuse. */
 function protocolOfOpen(octets: Uint8Array): Protocol {
-  const bid = (protocol: Protocol): boolean =>
+  const isOffered = (protocol: Protocol): boolean =>
     protocol !== bgp1 && protocol.version === octets[HEADER_LENGTH];
-  return PROTOCOLS.find(bid) ?? bgp4;
+  return PROTOCOLS.find(isOffered) ?? bgp4;
 }

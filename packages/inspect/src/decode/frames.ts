@@ -17,8 +17,18 @@ export interface Frame {
   readonly lacks?: "start" | "end";
 }
 
+/** How the messages of one protocol are told apart in a stream. */
+export interface Framing {
+  begins(octets: Uint8Array): boolean;
+  find(octets: Uint8Array, from: number, limit: number): number;
+  claimedLength(octets: Uint8Array, at: number): number | undefined;
+  frameAt(octets: Uint8Array, start: number): Frame;
+}
+
+/** The longest stretch that is given as one piece of a message, or of none. */
+export const MAX_FRAME = 0xffff;
+
 const SHORT_HEADER_LENGTH: number = 8;
-const MAX_FRAME: number = 0xffff;
 const LAST_TYPE: number = 5;
 
 /** BGP-1 has its Length where the later versions have more of their Marker. */
@@ -74,15 +84,18 @@ function frameAt(octets: Uint8Array, start: number): Frame {
   return unfinished ? { start, end, lacks: "end" } : { start, end };
 }
 
-/** Frames that cover the whole stream. Unless `fromStart`, it may begin inside a message. */
-export function* framesOf(octets: Uint8Array, fromStart: boolean): Generator<Frame> {
-  const marked: boolean = hasPlainMarker(octets, 0) && octets[MARKER_LENGTH] !== 0xff;
-  const first: number = fromStart || marked ? 0 : findMessage(octets, 0, octets.length);
-  for (let start = 0; start < first; start += MAX_FRAME) {
-    yield { start, end: Math.min(first, start + MAX_FRAME), lacks: "start" };
-  }
-  for (let start: number = first; start < octets.length; ) {
-    const frame: Frame = frameAt(octets, start);
+/** Whether a stream that may have begun inside a message begins with one. */
+function begins(octets: Uint8Array): boolean {
+  return (hasPlainMarker(octets, 0) && octets[MARKER_LENGTH] !== 0xff) || startsMessage(octets, 0);
+}
+
+/** The messages of every version of BGP. */
+export const BGP_FRAMING: Framing = { begins, find: findMessage, claimedLength, frameAt };
+
+/** Frames that cover the whole of a stream, which begins with a message. */
+export function* framesOf(octets: Uint8Array, framing: Framing = BGP_FRAMING): Generator<Frame> {
+  for (let start = 0; start < octets.length; ) {
+    const frame: Frame = framing.frameAt(octets, start);
     yield frame;
     start = frame.end;
   }

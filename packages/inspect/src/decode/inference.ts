@@ -1,7 +1,6 @@
 // Without the OPENs, an UPDATE is read in each possible way, and the likeliest reading is kept.
 
-import type { Nlri, PathAttribute, UpdateMessage } from "@polybgp/bgp4";
-import type { Family, Protocol, WireFormat } from "@polybgp/core";
+import type { Family, Field, Protocol, WireFormat } from "@polybgp/core";
 import { hasRole, type Reading, read } from "./reading.js";
 
 const ADD_PATH_CHOICES: readonly (readonly Family[])[] = [[], ["ipv4"], ["ipv6"], ["ipv4", "ipv6"]];
@@ -9,33 +8,23 @@ const ADD_PATH_CHOICES: readonly (readonly Family[])[] = [[], ["ipv4"], ["ipv6"]
 /** Speakers count their path identifiers from 0 or 1. A greater one is likelier a bad prefix. */
 const LIKELY_PATH_IDS: number = 2 ** 24;
 
-function prefixListsOf(update: UpdateMessage): (readonly Nlri[])[] {
-  const inAttributes: (readonly Nlri[])[] = (update.attributes ?? []).map(
-    (attribute: PathAttribute): readonly Nlri[] => {
-      if (!("value" in attribute)) return [];
-      if (attribute.code === 14) return attribute.value.nlri;
-      return attribute.code === 15 ? attribute.value.withdrawn : [];
-    },
-  );
-  return [update.withdrawn ?? [], update.nlri ?? [], ...inAttributes];
-}
-
-function isLikelyList(list: readonly Nlri[]): boolean {
+/** Whether the prefixes that were read, up to any fault, are ones that a speaker would send. */
+function isLikely(fields: readonly Field[]): boolean {
   // The zeros of a path identifier, taken for prefixes, read as the default route over and over.
-  const isDefault = (nlri: Nlri): boolean => typeof nlri === "string" && nlri.endsWith("/0");
-  const isOdd = (nlri: Nlri): boolean =>
-    typeof nlri !== "string" && (nlri.pathId ?? 0) >= LIKELY_PATH_IDS;
-  return list.filter(isDefault).length < 2 && !list.some(isOdd);
+  const isDefault = ({ value }: Field): boolean => value === "0.0.0.0/0" || value === "::/0";
+  const isOdd = ({ name, value, children }: Field): boolean =>
+    name === "Path Identifier"
+      ? Number(value) >= LIKELY_PATH_IDS
+      : !!children && !isLikely(children);
+  const hasPathIds: boolean = fields.some(({ name }: Field): boolean => name === "Path Identifier");
+  return (hasPathIds || fields.filter(isDefault).length < 2) && !fields.some(isOdd);
 }
 
-function isLikely({ message }: Reading): boolean {
-  return message !== undefined && prefixListsOf(message as UpdateMessage).every(isLikelyList);
-}
-
-/** How far a reading came before its fault. */
-function progress(reading: Reading): number {
-  if (isLikely(reading)) return Number.POSITIVE_INFINITY;
-  return reading.format.addPath?.length ? 0 : (reading.error?.offset ?? 0);
+/** How far a reading came before its fault, or 0 if it read nonsense on the way. */
+function progress({ fields, message }: Reading): number {
+  const last: Field | undefined = fields.at(-1);
+  if (!last || !isLikely(fields)) return 0;
+  return message ? Number.POSITIVE_INFINITY : last.offset + last.length;
 }
 
 /** The formats that agree with what is known, beginning with the one that fitted last. */
@@ -66,7 +55,7 @@ export function inferFormat(
   const failures: Reading[] = [];
   for (const format of candidates(known, last)) {
     const reading: Reading = read(protocol, octets, format);
-    if (!reading.error && isLikely(reading)) return reading;
+    if (!reading.error && isLikely(reading.fields)) return reading;
     failures.push(reading);
   }
   return failures.reduce(

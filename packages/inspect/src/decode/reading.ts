@@ -1,6 +1,7 @@
 // One message read in one way, with every check that needs no peering.
 
 import { bgp1 } from "@polybgp/bgp1";
+import { bgp4 } from "@polybgp/bgp4";
 import {
   type Dissection,
   type ErrorCode,
@@ -15,6 +16,7 @@ import {
 } from "@polybgp/core";
 import { toHex } from "@polybgp/core/toolkit";
 import { fieldsWithRole } from "../fields.js";
+import { type Explained, explain } from "../readable/explain.js";
 import { infoOf } from "../versions.js";
 import { summarize } from "./summary.js";
 import type { DecodedMessage, ErrorNumber, Problem } from "./types.js";
@@ -23,13 +25,15 @@ export interface Reading extends Dissection {
   readonly protocol: Protocol;
   readonly format: WireFormat;
   readonly changes?: readonly RouteChange[];
+  /** The families beyond unicast that have path identifiers, where that is known. */
+  readonly otherAddPath?: readonly string[];
 }
 
 export function read(protocol: Protocol, octets: Uint8Array, format: WireFormat): Reading {
   const reading: Reading = { ...protocol.dissect(octets, format), protocol, format };
   if (reading.message?.type !== "update") return reading;
   try {
-    return { ...reading, changes: protocol.readUpdate(octets, format) };
+    return { ...reading, changes: protocol.readUpdate(octets, { ...format, confederation: true }) };
   } catch (error: unknown) {
     if (error instanceof MessageError) return { ...reading, error };
     throw error;
@@ -40,14 +44,16 @@ export function hasRole({ fields }: Reading, role: FieldRole): boolean {
   return fieldsWithRole(fields, role).length > 0;
 }
 
-/** How a version numbers and names a fault, if it reports it. */
-export function errorNumberOf({ errors }: Protocol, fault: Fault): ErrorNumber | undefined {
-  const row: ErrorCode | undefined = errorCodeOf(errors, fault);
-  if (!row) return undefined;
-  const { code, subcode, name } = row;
+export function numbered({ errors }: Protocol, { code, subcode, name }: ErrorCode): ErrorNumber {
   // Only one of BGP-1's opcodes has subcodes.
   const hasSubcode: boolean = subcode > 0 || errors !== bgp1.errors;
   return { number: hasSubcode ? `${code}/${subcode}` : `${code}`, code, subcode, name };
+}
+
+/** How a version numbers and names a fault, if it reports it. */
+export function errorNumberOf(protocol: Protocol, fault: Fault): ErrorNumber | undefined {
+  const row: ErrorCode | undefined = errorCodeOf(protocol.errors, fault);
+  return row && numbered(protocol, row);
 }
 
 function problemOf(protocol: Protocol, error: MessageError): Problem {
@@ -68,17 +74,28 @@ function typeOf({ message, fields }: Reading): string {
 
 /** A reading as plain data. */
 export function present(reading: Reading, octets: Uint8Array): DecodedMessage {
-  const { protocol, fields, message, error, format, changes } = reading;
+  const { protocol, message, error, format, changes, otherAddPath } = reading;
+  const explained: Explained | undefined =
+    protocol.edition === bgp4.edition
+      ? explain(octets, reading.fields, message, otherAddPath)
+      : undefined;
+  const {
+    fields,
+    pathIds = [],
+    message: readable = message,
+  } = explained ?? { fields: reading.fields };
   return {
     kind: "message",
     ...infoOf(protocol),
     type: typeOf(reading),
     hex: toHex(octets),
     fields,
-    summary: summarize(fields, message, changes),
+    summary: summarize(fields, readable, changes),
     ...(message && { message }),
+    ...(readable !== message && { readable }),
     ...(error && { problem: problemOf(protocol, error) }),
     format,
-    inferred: [],
+    ...(pathIds.length > 0 && { otherAddPath: [...new Set(pathIds)] }),
+    inferred: pathIds.length > 0 && !otherAddPath ? ["add-path"] : [],
   };
 }

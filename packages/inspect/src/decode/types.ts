@@ -7,8 +7,15 @@ export interface DecodeOptions {
   readonly fourOctetAs?: boolean;
   /** The families whose prefixes follow a path identifier. */
   readonly addPath?: readonly Family[];
+  /** The same for families beyond unicast, by names such as `vpnv4`, `evpn` or `1/4`. */
+  readonly otherAddPath?: readonly string[];
   /** Read only TCP connections on these ports. Default: port 179, and any that looks like BGP. */
   readonly ports?: readonly number[];
+  /**
+   * End a capture with a remark that counts the packets that were not read, by cause.
+   * Default: true in `decodeStream`, and false in `decode`.
+   */
+  readonly countSkipped?: boolean;
 }
 
 /** Where in a capture something was found. */
@@ -43,12 +50,16 @@ export interface Problem {
   readonly notification?: ErrorNumber & { readonly hex: string };
 }
 
-/** What had to be told from the octets, for want of the OPENs. */
+/** What was inferred from the octets, since the input has no OPENs that settle it. */
 export type Inference = "version" | "as-width" | "add-path";
 
 /** One message, good or bad. */
 export interface DecodedMessage extends VersionInfo {
   readonly kind: "message";
+  /** Set for a message of BMP, whose `version` and `edition` are then BMP's. */
+  readonly protocol?: "bmp";
+  /** The BGP messages within one of BMP. Their fields are among its own too. */
+  readonly contained?: readonly DecodedMessage[];
   /** In lower case; `unknown` when the header is at fault. */
   readonly type: string;
   readonly hex: string;
@@ -58,9 +69,13 @@ export interface DecodedMessage extends VersionInfo {
   readonly summary: string;
   /** As the version's own `decode` gives it, unless that failed. */
   readonly message?: Message;
+  /** Where there is more to say: `message` with the keys `name` and `readable` that JSON has. */
+  readonly readable?: Message;
   readonly problem?: Problem;
   /** How it was read. */
   readonly format: WireFormat;
+  /** The families beyond unicast whose routes were read with path identifiers. */
+  readonly otherAddPath?: readonly string[];
   readonly inferred: readonly Inference[];
   readonly place?: Place;
 }

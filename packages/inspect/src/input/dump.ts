@@ -14,6 +14,14 @@ const FIRST_LINE: RegExp =
   /^\s*(?:0x)?(?:0{4,16}:?\s+|[\da-f]{4,16}:\s+|0[\da-f]{3,15}\s{2,}(?=\S\S\s))[\da-f]{2}/i;
 const PLAIN_LINE: RegExp = /^\s*(?:0x|\\x)?[\da-f]{2}[\da-fx\\\s:,]*$/i;
 
+/** What a dump's own lines do not tell about it. */
+export interface DumpStyle {
+  /** Each word has its octets in reverse, as hexdump, od -x and xxd -e print them on a PC. */
+  readonly swapped?: boolean;
+  /** Of offsets with seven digits: od counts in octal, and hexdump in hex. Default: either. */
+  readonly radix?: 8 | 16;
+}
+
 /** Whether the first line of hex starts with an offset. */
 export function isDump(lines: readonly string[]): boolean {
   for (const line of lines) {
@@ -31,7 +39,7 @@ function spells(rest: string, octets: Uint8Array): boolean {
   return expected !== "" && visible(rest) === expected;
 }
 
-function readRow(text: string, line: number): Uint8Array {
+function readRow(text: string, line: number, swapped: boolean): Uint8Array {
   const row: OctetWriter = new OctetWriter();
   for (const { 1: gap, 2: word, index } of text.trimEnd().matchAll(/(\s+)(\S+)/g)) {
     const isHex: boolean = word.length % 2 === 0 && !/[^\da-f]/i.test(word);
@@ -40,7 +48,7 @@ function readRow(text: string, line: number): Uint8Array {
       if (spells(text.slice(index), row.view()) || /^[.|·]/.test(word)) break;
     }
     if (!isHex) throw new ValueError(`line ${line}: ${quote(word)} is not pairs of hex digits`);
-    row.octets(fromHex(word));
+    row.octets(swapped ? fromHex(word).reverse() : fromHex(word));
   }
   return row.take();
 }
@@ -55,6 +63,11 @@ class Blocks {
   private repeated = 0;
   /** The line before was `*`: the last row again, up to the next offset. */
   repeating = false;
+  private readonly style: DumpStyle;
+
+  constructor(style: DumpStyle) {
+    this.style = style;
+  }
 
   add(indent: string, offsetText: string, row: Uint8Array, line: number): void {
     // od counts in octal, with seven digits.
@@ -68,6 +81,9 @@ class Blocks {
       this.base = offset;
     }
     if (this.repeating) this.repeatUpTo(offset, line);
+    // The last word of a swapped dump is filled with zeros, which its closing offset leaves out.
+    const filled: number = this.style.swapped && row.length === 0 ? this.next - offset : 0;
+    if (filled > 0 && filled < Math.min(8, this.last.length)) this.block.length -= filled;
     if (offset !== this.next) {
       const expected: string = this.next.toString(16).padStart(offsetText.length, "0");
       throw new ValueError(
@@ -89,7 +105,7 @@ class Blocks {
   }
 
   private radix(offsetText: string): number {
-    return Number.parseInt(offsetText, 16) === this.next ? 16 : 8;
+    return this.style.radix ?? (Number.parseInt(offsetText, 16) === this.next ? 16 : 8);
   }
 
   private repeatUpTo(offset: number, line: number): void {
@@ -107,12 +123,14 @@ class Blocks {
 }
 
 /** The blocks of a dump: a new one starts where the offsets do. Headings are passed over. */
-export function readDump(lines: readonly string[]): Uint8Array[] {
-  const blocks: Blocks = new Blocks();
+export function readDump(lines: readonly string[], style: DumpStyle = {}): Uint8Array[] {
+  const blocks: Blocks = new Blocks(style);
   for (const [index, line] of lines.entries()) {
     const parts: RegExpExecArray | null = LINE.exec(line);
-    if (parts) blocks.add(parts[1], parts[2], readRow(parts[3] ?? "", index + 1), index + 1);
-    else if (line.trim() === "*") blocks.repeating = true;
+    if (parts) {
+      const row: Uint8Array = readRow(parts[3] ?? "", index + 1, style.swapped ?? false);
+      blocks.add(parts[1], parts[2], row, index + 1);
+    } else if (line.trim() === "*") blocks.repeating = true;
     else if (PLAIN_LINE.test(line)) {
       throw new ValueError(`line ${index + 1} has no offset, though the lines before it have`);
     }

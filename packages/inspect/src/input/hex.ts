@@ -1,7 +1,6 @@
 import { OctetWriter, ValueError } from "@polybgp/core";
 import { fromHex } from "@polybgp/core/toolkit";
-import { isDump, readDump } from "./dump.js";
-import { linesOf, quote } from "./text.js";
+import { quote } from "./text.js";
 
 const WORD: RegExp = /\\?[^\s:,;.|{}[\]()"'`‘’“”\u200b\\-]+/g;
 
@@ -11,7 +10,8 @@ function withoutComments(line: string): string {
   return code.slice(code.indexOf("=") + 1).replace(/^\s*b(?=["'])/, "");
 }
 
-function readPlain(lines: readonly string[]): Uint8Array {
+/** Reads lines that have nothing but hex and comments. Throws a `ValueError`. */
+export function readPlain(lines: readonly string[]): Uint8Array {
   const out: OctetWriter = new OctetWriter();
   let odd: { readonly digit: string; readonly error: string } | undefined;
   for (const [index, line] of lines.entries()) {
@@ -34,10 +34,4 @@ function readPlain(lines: readonly string[]): Uint8Array {
   }
   if (odd) throw new ValueError(odd.error);
   return out.take();
-}
-
-/** Reads hex as people paste it: a block for each packet of a dump. Throws a `ValueError`. */
-export function readHex(text: string): Uint8Array[] {
-  const lines: string[] = linesOf(text);
-  return isDump(lines) ? readDump(lines) : [readPlain(lines)];
 }

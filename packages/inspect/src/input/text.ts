@@ -18,13 +18,16 @@ const NOT_TEXT: RegExp = /[^\P{Cc}\s]|[\ufffd\uffff]/gu;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it removes
 const NOISE: RegExp = /\x1b\[[\d;]{0,20}m|[\ufeff\0\x1a]/g;
 
-/** The text of a file in UTF-8, UTF-16 or a code page, or nothing if the file is binary. */
+/** Whether a file that starts with these octets is text, in UTF-8, UTF-16 or a code page. */
+export function isText(octets: Uint8Array): boolean {
+  if (octets[0] === 0xff && octets[1] === 0xff) return false;
+  const start: string = new TextDecoder(encodingOf(octets)).decode(octets.subarray(0, SAMPLE));
+  return (start.match(NOT_TEXT)?.length ?? 0) <= start.length / 4;
+}
+
+/** The text of a file, or nothing if the file is binary. */
 export function readText(octets: Uint8Array): string | undefined {
-  if (octets[0] === 0xff && octets[1] === 0xff) return undefined;
-  const encoding: string = encodingOf(octets);
-  const start: string = new TextDecoder(encoding).decode(octets.subarray(0, SAMPLE));
-  if ((start.match(NOT_TEXT)?.length ?? 0) > start.length / 4) return undefined;
-  return new TextDecoder(encoding).decode(octets);
+  return isText(octets) ? new TextDecoder(encodingOf(octets)).decode(octets) : undefined;
 }
 
 /** The lines of a text, whichever system ended them. */

@@ -3,6 +3,7 @@ import {
   compareStateMachines,
   describeEvents,
   describeResponse,
+  describeSteps,
   type Machine,
   type MachineComparison,
   type MachineEvent,
@@ -14,6 +15,7 @@ import { printResult } from "../../output/print.js";
 import { type Cell, tableLines } from "../../output/table.js";
 import { pageWidth, paragraph, sections, type TextCell, wrapRow } from "../decode/layout.js";
 import { optionsOf, type VersionFlags } from "./choices.js";
+import { textOf } from "./versions.js";
 
 export interface FsmFlags extends VersionFlags {
   readonly all?: boolean;
@@ -26,35 +28,74 @@ const RESPONSE_WIDTH: number = "NOTIFICATION".length;
 const STIMULUS_WIDTH: number = "connect-retry-expired,".length;
 
 function sizeOf({ states, events }: Machine): string {
-  return `${states.length} states, ${events.length} events`;
+  const later: string = events.some(({ name }: MachineEvent): boolean =>
+    name.startsWith("SendHold"),
+  )
+    ? ", the last from RFC 9687"
+    : "";
+  return `${states.length} states, ${events.length} events${later}`;
+}
+
+/** The sentences that the marks in a table stand for, each once. */
+function footnotes(departures: readonly (string | undefined)[]): string[] {
+  return [...new Set(departures)].filter(
+    (it: string | undefined): it is string => it !== undefined,
+  );
+}
+
+function markOf(departure: string | undefined, notes: readonly string[]): string {
+  return departure ? ` [${notes.indexOf(departure) + 1}]` : "";
+}
+
+function footnoteLines(notes: readonly string[]): string[] {
+  return notes.flatMap((note: string, at: number): string[] =>
+    paragraph(`[${at + 1}] `, note, "dim"),
+  );
 }
 
 function eventLines({ events, otherwise }: MachineRow): string[] {
-  const names: string[] = otherwise
-    ? [`any other: ${describeEvents(events)}`]
-    : events.map(({ number, name }: MachineEvent): string => `${number} ${name}`);
+  const each: string[] = events.map(
+    ({ number, name }: MachineEvent): string => `${number} ${name}`,
+  );
+  const names: string[] = otherwise ? [`any other: ${describeEvents(events)}`] : each;
   return names.flatMap((name: string): string[] => paragraph("  ", name, "cyan"));
 }
 
-function transitionLines(row: MachineRow, index: number, rows: readonly MachineRow[]): string[] {
-  const { state, events, when, steps, next } = row;
-  const alternative: boolean = rows[index - 1]?.events[0].number === events[0].number;
+function transitionLines(
+  row: MachineRow,
+  before: MachineRow | undefined,
+  notes: readonly string[],
+): string[] {
+  const { state, events, when, next, departure } = row;
+  const alternative: boolean = before?.events[0].number === events[0].number;
   const condition: string = when ? `if ${when}: ` : alternative ? "else: " : "";
-  const actions: string = [steps.join(", "), next === state ? "" : `→ ${next}`].join(" ").trim();
+  const actions: string = [describeSteps(row), next === state ? "" : `→ ${next}`].join(" ").trim();
   return [
     ...(alternative ? [] : eventLines(row)),
-    ...paragraph("      ", condition + (actions || "ignored"), actions ? undefined : "dim"),
+    ...paragraph(
+      "      ",
+      condition + (actions || "ignored") + markOf(departure, notes),
+      actions ? undefined : "dim",
+    ),
   ];
 }
 
 function machineLines(machine: Machine): string[] {
   const { version, edition, states, rows } = machine;
+  const notes: string[] = footnotes(
+    rows.map((row: MachineRow): string | undefined => row.departure),
+  );
   return sections(
-    [paint("bold", `BGP-${version}, RFC ${edition.slice(3)}: ${sizeOf(machine)}`)],
+    [paint("bold", `BGP-${version}, ${textOf(edition)}: ${sizeOf(machine)}`)],
     ...states.map((state: string): string[] => [
       paint("bold", state),
-      ...rows.filter((row: MachineRow): boolean => row.state === state).flatMap(transitionLines),
+      ...rows
+        .filter((row: MachineRow): boolean => row.state === state)
+        .flatMap((row: MachineRow, at: number, own: MachineRow[]): string[] =>
+          transitionLines(row, own[at - 1], notes),
+        ),
     ]),
+    footnoteLines(notes),
   );
 }
 
@@ -66,10 +107,17 @@ function responseLines({ machines, rows }: MachineComparison, all: boolean): str
   const widthOf = (column: number): number => (column === 0 ? first : width);
   const names: string[] = machines.map(({ name }: Machine): string => name);
   const shown: ResponseRow[] = rows.filter(({ differs }: ResponseRow): boolean => all || differs);
+  const notes: string[] = footnotes(
+    shown.flatMap(({ responses }: ResponseRow): (string | undefined)[] =>
+      responses.map((it: MachineResponse | null): string | undefined => it?.departure),
+    ),
+  );
   const cells: Cell[][] = shown.flatMap((row: ResponseRow, index: number): Cell[][] => {
     const { state, stimuli, responses, differs } = row;
     const texts: string[] = responses.map((response: MachineResponse | null): string =>
-      response ? describeResponse(response, state).replace("→ ", "→") : "-",
+      response
+        ? describeResponse(response, state).replace("→ ", "→") + markOf(response.departure, notes)
+        : "-",
     );
     // What stands out is whatever the newest version does otherwise.
     const styleOf = (column: number): Style | undefined => {
@@ -87,14 +135,14 @@ function responseLines({ machines, rows }: MachineComparison, all: boolean): str
     };
     return [...heading, ...lines.map(marked)];
   });
-  return tableLines([], cells).slice(1);
+  return sections(tableLines([], cells).slice(1), footnoteLines(notes));
 }
 
 function comparisonLines(result: MachineComparison, all: boolean): string[] {
   const table: string[] = responseLines(result, all);
   const legend: string =
     table.length > 0
-      ? "Each cell has what is sent and the next state, with every option at its default; - is no such state. " +
+      ? "Each cell has what is sent and the next state, with every option at its default. A dash means that the version has no such state. " +
         (all
           ? "* marks a difference."
           : "--all adds the rows that agree, and the events that only one version has.")

@@ -1,6 +1,7 @@
 // `compare route` and `compare message`: a verdict, the octets side by side, then each listing.
 
 import { type Fault, type FieldRole, formatAsPath, type Route } from "@polybgp/core";
+import { UsageError } from "@polybgp/daemon/failure";
 import { paint, type Style } from "@polybgp/daemon/text/style";
 import { readAs, readInteger } from "@polybgp/daemon/values";
 import {
@@ -23,6 +24,7 @@ import { pageWidth, paragraph, sections, wrapRow } from "../decode/layout.js";
 import { listingLines, spaced, styleOfRole } from "../decode/listing.js";
 import { typeName } from "../decode/views.js";
 import { optionsOf, type PeerFlags } from "./choices.js";
+import { classLines, textOf } from "./versions.js";
 
 export interface RouteFlags extends PeerFlags, RouteText {
   readonly community?: readonly string[];
@@ -36,9 +38,10 @@ export interface MessageFlags extends PeerFlags {
   readonly prefix: string;
 }
 
-interface Said {
+interface Sent {
   readonly name: string;
   readonly message: DecodedMessage;
+  readonly notes?: readonly string[];
 }
 
 const ROLE_WIDTH: number = "authentication".length;
@@ -70,7 +73,7 @@ function verdictLines(renditions: readonly Rendition[]): string[] {
 }
 
 /** A message's octets by what they are for. */
-function octetsByRole({ message }: Said): Map<FieldRole | undefined, string> {
+function octetsByRole({ message }: Sent): Map<FieldRole | undefined, string> {
   const octets: Map<FieldRole | undefined, string> = new Map();
   const leaves: FieldRow[] = fieldRows(message.fields).filter(
     (row: FieldRow): boolean => !row.isGroup,
@@ -84,16 +87,16 @@ function octetsByRole({ message }: Said): Map<FieldRole | undefined, string> {
   return octets;
 }
 
-function counterpartLines(said: readonly Said[]): string[] {
-  if (said.length < 2) return [];
+function counterpartLines(sent: readonly Sent[]): string[] {
+  if (sent.length < 2) return [];
   type ByRole = Map<FieldRole | undefined, string>;
-  const columns: ByRole[] = said.map(octetsByRole);
+  const columns: ByRole[] = sent.map(octetsByRole);
   const roles: Set<FieldRole | undefined> = new Set(
     columns.toReversed().flatMap((column: ByRole): (FieldRole | undefined)[] => [...column.keys()]),
   );
-  const width: number = Math.floor((pageWidth() - ROLE_WIDTH) / said.length) - 2;
+  const width: number = Math.floor((pageWidth() - ROLE_WIDTH) / sent.length) - 2;
   const widthOf = (column: number): number => (column === 0 ? ROLE_WIDTH : width);
-  const headings: string[] = ["Field", ...said.map(({ name }: Said): string => name)];
+  const headings: string[] = ["Field", ...sent.map(({ name }: Sent): string => name)];
   const rows: Cell[][] = [...roles].flatMap((role: FieldRole | undefined): Cell[][] =>
     wrapRow(
       [role ?? "other", ...columns.map((it: ByRole): string => spaced(it.get(role) ?? "") || "-")],
@@ -105,22 +108,34 @@ function counterpartLines(said: readonly Said[]): string[] {
 }
 
 function renditionLines(title: string, renditions: readonly Rendition[]): string[] {
-  const said: Said[] = renditions.flatMap(({ name, message }: Rendition): Said[] =>
-    message ? [{ name, message }] : [],
+  const sent: Sent[] = renditions.flatMap(({ name, message, notes }: Rendition): Sent[] =>
+    message ? [{ name, message, notes }] : [],
   );
   return sections(
     paragraph("", title, "bold"),
     verdictLines(renditions),
-    counterpartLines(said),
-    ...said.map(({ message }: Said): string[] => [
-      paint("bold", `BGP-${message.version} ${typeName(message)}, RFC ${message.edition.slice(3)}`),
+    classLines(renditions.map(({ withheld }: Rendition): string | undefined => withheld?.reason)),
+    counterpartLines(sent),
+    ...sent.map(({ message, notes = [] }: Sent): string[] => [
+      paint("bold", `BGP-${message.version} ${typeName(message)}, ${textOf(message.edition)}`),
+      ...notes.flatMap((note: string): string[] => paragraph("  ", note, "dim")),
       ...listingLines(message),
     ]),
   );
 }
 
-export function runRoute(prefix: string, flags: RouteFlags): Promise<void> {
-  const route: Route = parseRoute({ ...flags, prefix, communities: flags.community?.join() });
+export function runRoute(given: string | undefined, flags: RouteFlags): Promise<void> {
+  // --community takes every word up to the next flag, and so a prefix that follows it.
+  const isPrefix = (word: string): boolean => /\/|^[\d.]+$/.test(word);
+  const words: readonly string[] = flags.community ?? [];
+  const [prefix, other]: string[] = [
+    ...(given === undefined ? [] : [given]),
+    ...words.filter(isPrefix),
+  ];
+  if (other !== undefined)
+    throw new UsageError(`give one prefix, and not both ${prefix} and ${other}`);
+  const communities: string = words.filter((word: string): boolean => !isPrefix(word)).join();
+  const route: Route = parseRoute({ ...flags, prefix, communities });
   const path: string =
     route.asPath.length > 0 ? `path ${formatAsPath(route.asPath)}` : "empty path";
   const title: string = `${route.prefix}, ${path}, next hop ${route.nextHop}`;

@@ -16,6 +16,7 @@ import { paragraph, sections } from "../decode/layout.js";
 import { Progress } from "../mrt/progress.js";
 import { Source } from "../mrt/source.js";
 import { optionsOf, type VersionFlags } from "./choices.js";
+import { classLines } from "./versions.js";
 
 export interface TableFlags extends VersionFlags {
   readonly peer?: string;
@@ -53,6 +54,7 @@ function costLines({ routes, attributeSets, versions }: TableComparison): string
     reasons.flatMap(({ reason, why }: Withholding): string[] =>
       paragraph(reason.padEnd(width + 2), why, "dim"),
     ),
+    classLines(reasons.map(({ reason }: Withholding): string => reason)),
   );
 }
 

@@ -11,11 +11,15 @@ import { counted } from "../../views/words.js";
 import { paragraph } from "./layout.js";
 import { listingLines, problemLines, unreadLines } from "./listing.js";
 
+/** How many connections' inferences are remembered, so that each is told once. */
+const MOST_TOLD = 10_000;
+
 /** Gives the lines of each message in turn. */
 export type View = (item: DecodedMessage | Fragment) => string[];
 
 /** A message's type as the RFCs write it. */
-export function typeName({ type }: DecodedMessage): string {
+export function typeName({ type, protocol }: DecodedMessage): string {
+  if (protocol && type !== "unknown") return type.toUpperCase().replace("-", " ");
   return type === "unknown" ? "message" : type.toUpperCase().replace("OPEN-", "OPEN ");
 }
 
@@ -31,7 +35,7 @@ function endsOf({ source, destination }: Place): string {
 
 function inferenceLines(message: DecodedMessage, lead: string): string[] {
   const inferred: string = describeInferences(message).join(", ");
-  return inferred ? paragraph(lead, `inferred, for want of OPENs: ${inferred}`, "dim") : [];
+  return inferred ? paragraph(lead, `inferred, since no OPENs settle it: ${inferred}`, "dim") : [];
 }
 
 function fullLines(item: DecodedMessage | Fragment): string[] {
@@ -64,7 +68,7 @@ export function fullView(): View {
 /** One line for each message, under a heading wherever the connection changes. */
 export function briefView(): View {
   let ends: readonly string[] = [];
-  const said: Set<string> = new Set();
+  const told: Set<string> = new Set();
   return (item: DecodedMessage | Fragment): string[] => {
     const { place } = item;
     const lines: string[] = [];
@@ -75,14 +79,15 @@ export function briefView(): View {
     const arrow: string = place?.source === ends[0] ? "→" : "←";
     const packet: string = place ? `${String(place.packet).padStart(6)} ${arrow} ` : "";
     if (item.kind === "fragment") return [...lines, packet + paint("yellow", item.reason)];
-    const lead: string = `${packet}${item.name}  ${typeName(item).padEnd(13)}  `;
+    const lead: string = `${packet}${item.name}  ${typeName(item).padEnd(item.protocol ? 16 : 13)}  `;
     const { problem, summary } = item;
     const error: string | undefined =
       problem && `error at octet ${problem.offset}: ${problem.cause}`;
     lines.push((lead + paint(error ? "red" : undefined, escapeText(error ?? summary))).trimEnd());
     const inference: string = `${ends.toSorted()} ${describeInferences(item)}`;
-    if (!said.has(inference)) lines.push(...inferenceLines(item, " ".repeat(packet.length + 2)));
-    said.add(inference);
+    if (told.size > MOST_TOLD) told.clear();
+    if (!told.has(inference)) lines.push(...inferenceLines(item, " ".repeat(packet.length + 2)));
+    told.add(inference);
     return lines;
   };
 }
