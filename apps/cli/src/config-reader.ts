@@ -1,8 +1,9 @@
 // The program behind config/load.ts: a file's octets on standard input, the outcome on standard output.
 
+import "@polybgp/daemon/no-debugger";
 import { buffer } from "node:stream/consumers";
-import type { Outcome } from "@polybgp/daemon/config/load";
 import { parseConfig } from "@polybgp/daemon/config/parse";
+import { encodeOutcome, type Outcome } from "@polybgp/daemon/config/transfer";
 import { ConfigError } from "@polybgp/daemon/failure";
 
 function read(file: string, octets: Uint8Array): Outcome {
@@ -14,4 +15,4 @@ function read(file: string, octets: Uint8Array): Outcome {
   }
 }
 
-process.stdout.write(JSON.stringify(read(process.argv[2], await buffer(process.stdin))));
+process.stdout.write(encodeOutcome(read(process.argv[2], await buffer(process.stdin))));

@@ -83,7 +83,7 @@ peers:
     import:
       - match: { as-path: "(" }
 `);
-  expect([status, stdout]).toEqual([2, ""]);
+  expect([status, JSON.parse(stdout).problems.length]).toEqual([2, 7]);
   expect(stderr.trimEnd().split("\n")).toEqual([
     "p.yaml:4:5: routes[0]: 10.1.2.3/8 has host bits set; did you mean 10.0.0.0/8?",
     "p.yaml:5:1: neighbors is not a known key; did you mean peers?",

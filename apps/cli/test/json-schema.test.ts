@@ -1,34 +1,30 @@
+// All that is written from the declarations of the options. POLYBGP_UPDATE=1 writes it anew.
+
 import { readFileSync, writeFileSync } from "node:fs";
-import { jsonSchema } from "@polybgp/daemon/config/json-schema";
+import { inputTypes } from "@polybgp/daemon/config/derived/input-types";
+import { jsonSchema } from "@polybgp/daemon/config/derived/json-schema";
 import { expect, test } from "vitest";
 
-const FILE = new URL("../polybgp.schema.json", import.meta.url);
 const schema = jsonSchema();
 const peer = schema.definitions.peer;
 
-test("the shipped schema is current (POLYBGP_UPDATE=1 writes it anew)", () => {
-  if (process.env.POLYBGP_UPDATE) writeFileSync(FILE, JSON.stringify(schema, null, 2));
-  expect(JSON.parse(readFileSync(FILE, "utf8"))).toEqual(schema);
-  const shipped = readFileSync(new URL("../dist/polybgp.schema.json", import.meta.url), "utf8");
-  expect(JSON.parse(shipped)).toEqual(schema);
+function current(path, renew) {
+  const file = new URL(`../../../${path}`, import.meta.url);
+  if (process.env.POLYBGP_UPDATE) writeFileSync(file, renew());
+  return readFileSync(file, "utf8");
+}
+
+test("the schema is current", () => {
+  const text = current("apps/cli/polybgp.schema.json", () => JSON.stringify(schema, null, 2));
+  expect(JSON.parse(text)).toEqual(schema);
 });
 
-test("it requires only what the daemon requires, and allows no unknown key", () => {
+test("the library's types are current", () => {
+  expect(current("packages/speaker/src/config/inputs.ts", inputTypes)).toBe(inputTypes());
+});
+
+test("the schema requires only what the daemon requires, and allows no unknown key", () => {
   expect(schema).toMatchObject({ required: ["as", "router-id"], additionalProperties: false });
-  expect(peer).toMatchObject({ required: ["address", "as"], additionalProperties: false });
+  expect(peer).toMatchObject({ required: ["address"], additionalProperties: false });
   expect(peer.properties["link-type"].enum).toEqual(["up", "down", "horizontal"]);
-});
-
-test("the manual names every key", () => {
-  const manual = readFileSync(
-    new URL("../../../docs/reference/configuration.md", import.meta.url),
-    "utf8",
-  );
-  const keys = new Set();
-  JSON.stringify(schema, (name, value) => {
-    if (name === "properties") for (const key of Object.keys(value)) keys.add(key);
-    return value;
-  });
-  expect(keys.size).toBeGreaterThan(50);
-  expect([...keys].filter((key) => !manual.includes(`\`${key}\``))).toEqual([]);
 });

@@ -1,7 +1,7 @@
 import type { Origin } from "@polybgp/core";
-import { formatCommunity, ORIGINS, parseCommunity } from "@polybgp/core/toolkit";
+import { ORIGINS } from "@polybgp/core/toolkit";
 import type { LocalRoute } from "@polybgp/rib";
-import { kebabCase } from "./config/key-names.js";
+import { kebabCase, readCommunity, sortCommunities, wordsOf } from "@polybgp/speaker/toolkit";
 import { optionalText } from "./control/params.js";
 import type { Params } from "./control/protocol.js";
 import { MAX_UINT32, readAddress, readAs, readFlag, readInteger, readKeyword } from "./values.js";
@@ -17,20 +17,6 @@ export interface RouteSettings {
   readonly communities?: readonly string[];
 }
 
-function wordsOf(text: string): string[] {
-  return text.split(/[\s,]+/).filter(Boolean);
-}
-
-/** AS numbers with spaces or commas between them. */
-export function readAsPath(text: string): number[] {
-  return wordsOf(text).map(readAs);
-}
-
-/** A community in its usual form. */
-export function readCommunity(text: string): string {
-  return formatCommunity(parseCommunity(text));
-}
-
 /** The settings that the flags of `announce` give. Throws a `ValueError` that names the flag. */
 export function readRouteFlags(flags: Params): RouteSettings {
   const flag = <T>(name: string, read: (text: string) => T): T | undefined =>
@@ -38,7 +24,7 @@ export function readRouteFlags(flags: Params): RouteSettings {
   const readUint32 = (text: string): number => readInteger(text, 0, MAX_UINT32);
   return {
     origin: flag("origin", (text: string): Origin => readKeyword(text, ORIGINS)),
-    asPath: flag("asPath", readAsPath),
+    asPath: flag("asPath", (text: string): number[] => wordsOf(text).map(readAs)),
     nextHop: flag("nextHop", readAddress),
     med: flag("med", readUint32),
     localPref: flag("localPref", readUint32),
@@ -48,17 +34,5 @@ export function readRouteFlags(flags: Params): RouteSettings {
 
 /** A route of our own, with each community under the attribute of its kind. */
 export function localRoute(prefix: string, settings: RouteSettings): LocalRoute {
-  const { communities = [], ...others } = settings;
-  const all: Uint8Array[] = communities.map(parseCommunity);
-  const ofSize = (size: number): string[] | undefined => {
-    const found: Uint8Array[] = all.filter((one: Uint8Array): boolean => one.length === size);
-    return found.length > 0 ? found.map(formatCommunity) : undefined;
-  };
-  return {
-    ...others,
-    prefix,
-    communities: ofSize(4),
-    extendedCommunities: ofSize(8),
-    largeCommunities: ofSize(12),
-  };
+  return sortCommunities({ ...settings, prefix });
 }

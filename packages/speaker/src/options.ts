@@ -1,93 +1,46 @@
-import type { ConnectionOptions, Family, LinkType, Protocol } from "@polybgp/core";
-import type { Aggregate, LocalRoute, PeerPolicy, Policy, Resolver, TieBreak } from "@polybgp/rib";
+// The types whose names end in `Input` take every form of every option. The others are narrower:
+// each of their members has one plain form, which suits a program that also reads its options.
+
+import type { Family, Protocol } from "@polybgp/core";
+import type { Aggregate, LocalRoute, Policy, Resolver } from "@polybgp/rib";
+import type {
+  ConfigurationInput,
+  ConfiguredRouteInput,
+  GroupInput,
+  PeerInput,
+  PeerRangeInput,
+} from "./config/inputs.js";
 import type { Clock, Transport } from "./platform.js";
 
-/** The settings that go to each connection as they stand. */
-type ConnectionSettings = Pick<
-  ConnectionOptions,
-  | "holdTime"
-  | "keepaliveTime"
-  | "connectRetry"
-  | "idleHold"
-  | "strict"
-  | "capabilities"
-  | "authentication"
-  | "delayOpen"
-  | "dampPeerOscillations"
-  | "sendNotificationWithoutOpen"
-  | "collisionDetectEstablished"
-  | "trackTcpState"
->;
+export type * from "./config/inputs.js";
 
-/** How to treat a peer, whatever its address. All times are seconds. */
-export interface PeerSettings
-  extends ConnectionSettings,
-    Omit<PeerPolicy, "import" | "export" | "paced"> {
+/** A route to announce, in any form that the configuration takes. */
+export type RouteInput = Omit<ConfiguredRouteInput, "check">;
+
+/** How to treat a peer, whatever its address. `PeerInput` has the further forms of these options. */
+export interface PeerSettings extends Omit<GroupInput, "port" | "localAddress" | "passive"> {
   readonly as: number;
-  /** Any of the speaker's protocols, by number. Default: all. */
   readonly versions?: readonly number[];
-  /** For the version that has several, such as `rfc1771`. */
-  readonly edition?: string;
-  /** For BGP-1. Default: horizontal. */
-  readonly linkType?: LinkType;
-  /** The least time between rounds of UPDATEs. Default: 0. */
-  readonly advertisementInterval?: number;
-  /** RFC 9687. Default: the longer of 8 minutes and twice the hold time. 0 is never. */
-  readonly sendHoldTime?: number;
-  /** RFC 4271 §8.1.1: AllowAutomaticStart. False keeps the peer down after a failure. */
-  readonly automaticStart?: boolean;
-  /** Default: the family of the address. */
   readonly families?: readonly Family[];
-  /** Our next hop for IPv4 routes. Default: the connection's address, or one on its interface. */
-  readonly nextHopIpv4?: string;
-  /** The same for IPv6 routes. */
-  readonly nextHopIpv6?: string;
-  readonly reflectorClient?: boolean;
-  /** The TCP MD5 key (RFC 2385), of at most 80 octets. Linux only. */
-  readonly password?: string;
-  /** Refuse packets from beyond the link (RFC 5082). Linux only. */
-  readonly ttlSecurity?: boolean;
-  /** Close the connection when the peer has given more prefixes. Default: no bound. */
-  readonly maxPrefixes?: number;
-  /** Default: `accept` for an internal peer; for an external one `reject`, with a warning. */
   readonly import?: Policy;
-  /** Its default is that of `import`. */
   readonly export?: Policy;
+  readonly maxPrefixes?: number;
+  readonly defaultRoute?: boolean;
+  readonly split?: readonly string[];
+  readonly nextHopSelf?: boolean;
+  readonly ttlSecurity?: boolean;
 }
 
-/** One configured peer. */
-export interface PeerOptions extends PeerSettings {
-  /** A link-local address takes its zone: `fe80::1%eth0`. */
-  readonly address: string;
-  /** Default: the address, with the port where peers share it. */
-  readonly name?: string;
-  /** Default: 179. */
-  readonly port?: number;
-  /** The address to dial from, and the only one at which the peer is accepted. */
-  readonly localAddress?: string;
-  /** Never dial. */
-  readonly passive?: boolean;
-}
+/** One configured peer, with each option in its plain form. */
+export interface PeerOptions extends PeerSettings, Omit<PeerInput, keyof PeerSettings> {}
 
-/** Addresses from which peers are accepted without being configured one by one. */
-export interface PeerRange extends PeerSettings {
-  readonly prefix: string;
-  /** The most peers at one time. Default: 100. */
-  readonly maxPeers?: number;
-}
+/** Addresses from which peers are accepted, with each option in its plain form. */
+export interface PeerRange extends PeerSettings, Omit<PeerRangeInput, keyof PeerSettings> {}
 
-/** What `Speaker.configure` can change. */
-export interface SpeakerConfiguration {
+/** What `Speaker.configure` can change, with each option in its plain form. */
+export interface SpeakerConfiguration extends ConfigurationInput {
   readonly as: number;
-  readonly routerId: string;
-  /** RFC 4456. Default: the router ID. */
-  readonly clusterId?: string;
-  /** Such as `127.0.0.1:1179` or `[::]:179`; port 0 is any. Default: port 179 on every address. */
   readonly listen?: readonly string[];
-  /** Default: `rfc4271`. */
-  readonly tieBreak?: TieBreak;
-  /** The least seconds between rounds of changes to our own routes. Default: 0. */
-  readonly originationInterval?: number;
   readonly routes?: readonly (string | LocalRoute)[];
   readonly aggregates?: readonly Aggregate[];
   readonly peers?: readonly PeerOptions[];
@@ -104,15 +57,20 @@ export interface Environment {
   readonly random?: () => number;
 }
 
-/** All that a speaker is made with. */
-export interface SpeakerOptions extends SpeakerConfiguration, Environment {
+/** All that a speaker is made with, in any form that the configuration file takes. */
+export interface SpeakerInput extends ConfigurationInput, Environment {
   /** The versions that it speaks, in any order. */
   readonly protocols: readonly Protocol[];
   /** Default: every next hop is reachable at no cost. */
   readonly resolver?: Resolver;
 }
 
-/** The peer to probe, and who we say that we are. */
+/** All that a speaker is made with, with each option in its plain form. */
+export interface SpeakerOptions
+  extends SpeakerConfiguration,
+    Omit<SpeakerInput, keyof ConfigurationInput> {}
+
+/** The peer to probe, and who we are to it. */
 export interface ProbeOptions
   extends Environment,
     Pick<PeerOptions, "port" | "localAddress" | "password" | "ttlSecurity" | "linkType"> {

@@ -1,7 +1,5 @@
-import { readFileSync, type Stats, statSync } from "node:fs";
 import { ValueError } from "@polybgp/core";
-import { causeOf } from "../failure.js";
-import { BEYOND_ASCII, decodeText } from "./text.js";
+import { BEYOND_ASCII, decodeText, readRegularFile } from "./text.js";
 
 const MAX_SIZE: number = 1024;
 
@@ -11,15 +9,7 @@ export const UNKNOWN_CODE_PAGE: string =
 
 /** The one line of a file, without its line end. Throws a `ValueError`. */
 export function readPasswordFile(path: string): string {
-  let octets: Buffer | undefined;
-  try {
-    const stats: Stats = statSync(path);
-    if (stats.isFile() && stats.size <= MAX_SIZE) octets = readFileSync(path);
-  } catch (error: unknown) {
-    throw new ValueError(`cannot read ${path}: ${causeOf(error)}`);
-  }
-  if (!octets) throw new ValueError(`${path} is not a file of at most ${MAX_SIZE} octets`);
-  const { text, guessed } = decodeText(octets);
+  const { text, guessed } = decodeText(readRegularFile(path, MAX_SIZE));
   if (guessed && BEYOND_ASCII.test(text)) throw new ValueError(`${path} ${UNKNOWN_CODE_PAGE}`);
   const [password, ...others]: string[] = text.split("\n");
   if (password === "" || others.some(Boolean)) throw new ValueError(`${path} must hold one line`);

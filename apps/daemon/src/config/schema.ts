@@ -1,142 +1,166 @@
-// The keys of the file. The speaker checks what their values mean together.
+// The keys of the file: the speaker's, and those of the daemon around it.
 
-import type { PeerOptions, PeerRange, PeerSettings, SpeakerConfiguration } from "@polybgp/speaker";
+import { ValueError } from "@polybgp/core";
+import { familyOf } from "@polybgp/core/toolkit";
+import type { Policy } from "@polybgp/rib";
 import {
-  type Endpoint,
-  MAX_UINT32,
-  readAs,
-  readEndpoint,
-  readSeconds,
-  readVersion,
-} from "../values.js";
-import {
+  ADDRESS,
+  CONFIGURATION_KEYS,
+  type Declarations,
   FLAG,
+  type Given,
   integer,
-  type Keys,
   type Kind,
   keyword,
   list,
+  MAX_UINT32,
   mapping,
-  optional,
+  orOff,
+  PATH,
+  POLICY,
+  readEndpoint,
+  refined,
+  type Settled,
   scalar,
+  seconds,
   TEXT,
-  verbatim,
-} from "./kinds.js";
-import { ADDRESS, AGGREGATE, POLICY, PREFIX, ROUTE } from "./route-keys.js";
+} from "@polybgp/speaker/toolkit";
 
-/** Where best routes are installed. */
-export interface KernelSettings {
-  readonly table?: number;
+function oneOfEachFamily(addresses: readonly string[]): readonly string[] {
+  if (new Set(addresses.map(familyOf)).size === addresses.length) return addresses;
+  throw new ValueError("it must have at most one address of each family");
 }
 
+const KERNEL_KEYS = {
+  table: {
+    kind: integer(1, MAX_UINT32),
+    default: 254,
+    reload: "restart",
+    about: "The routing table. 254 is the main one.",
+  },
+  multipath: {
+    kind: integer(1, 64),
+    default: 1,
+    reload: "restart",
+    about: "The most equal-cost next hops to install for one prefix.",
+  },
+  metric: {
+    kind: integer(1, MAX_UINT32 - 1),
+    default: 4096,
+    reload: "restart",
+    about: "The metric of our routes. For the same prefix, a route with a lower one wins.",
+  },
+  source: {
+    kind: refined(list(ADDRESS), oneOfEachFamily),
+    reload: "restart",
+    about: "The source address for this host's own traffic, at most one of each family.",
+  },
+  export: { kind: POLICY, default: "accept", about: "The policy for the routes to install." },
+  learn: {
+    kind: list(keyword("connected", "static")),
+    default: [],
+    about: "The host's routes to announce as our own: `connected`, `static` or both.",
+  },
+  viaDefault: {
+    kind: FLAG,
+    default: false,
+    reload: "restart",
+    about: "Let a next hop resolve by the host's default route.",
+  },
+  recursive: {
+    kind: FLAG,
+    default: false,
+    reload: "restart",
+    about: "Let a next hop resolve by another BGP route.",
+  },
+} satisfies Declarations;
+
+const MRT_LOG_KEYS = {
+  folder: { kind: PATH, required: true, about: "Where the files go. It is made if it is missing." },
+  updatesEvery: {
+    kind: seconds(1, 86_400),
+    default: 900,
+    about: "The time that one file of updates covers.",
+  },
+  tableEvery: {
+    kind: seconds(0, 31 * 86_400),
+    default: 7200,
+    about: "The time between two files of the whole table. 0 is never.",
+  },
+  keep: {
+    kind: seconds(1, 1e10),
+    otherwise: "for ever",
+    about: "How far back the log reaches. Older files are deleted.",
+  },
+} satisfies Declarations;
+
 /** The keys that concern the daemon and not its speaker. */
-export interface DaemonSettings {
-  readonly control?: string;
-  readonly http?: Endpoint;
-  readonly httpHosts?: readonly string[];
+export const DAEMON_KEYS = {
+  control: {
+    kind: PATH,
+    otherwise: "one that commands find by themselves",
+    reload: "restart",
+    about: "The path of the control socket.",
+  },
+  http: {
+    kind: orOff(scalar(readEndpoint, { type: ["string", "integer"] })),
+    otherwise: "off",
+    about:
+      "Where to serve the page, the API and metrics, such as `127.0.0.1:8179`. A port alone is on 127.0.0.1.",
+  },
+  httpHosts: {
+    kind: list(TEXT),
+    about: "Host names that HTTP answers, beside its address and `localhost`.",
+  },
+  kernel: {
+    kind: orOff(mapping({ name: "Kernel", about: "How routes are installed." }, KERNEL_KEYS)),
+    otherwise: "off",
+    reload: "restart",
+    except: ["export", "learn"],
+    about: "Install the best routes in a Linux routing table: `kernel: { table: 254 }`.",
+  },
+  state: {
+    kind: orOff(PATH),
+    otherwise: "off",
+    reload: "restart",
+    about: "A folder in which peers taken down, drains and announcements outlive the daemon.",
+  },
+  mrtLog: {
+    kind: orOff(mapping({ name: "MrtLog", about: "The log of updates and tables." }, MRT_LOG_KEYS)),
+    otherwise: "off",
+    reload: "restart",
+    about: "Write every update, and now and then the whole table, to MRT files.",
+  },
+} satisfies Declarations;
+
+const FILE_KEYS = {
+  ...CONFIGURATION_KEYS,
+  ...DAEMON_KEYS,
+  include: {
+    kind: list(TEXT),
+    about: "Further files to read, such as `peers/*.yaml`.",
+  },
+  $schema: { kind: TEXT, about: "For editors; it has no effect." },
+} satisfies Declarations;
+
+/** How best routes are installed, with the defaults and with the rules of its policy. */
+export interface KernelSettings extends Omit<Settled<typeof KERNEL_KEYS>, "export"> {
+  readonly export: Policy;
+}
+
+/** The MRT log, with its defaults. */
+export type MrtLogSettings = Settled<typeof MRT_LOG_KEYS>;
+
+/** The daemon's own settings, with their defaults. What is off is missing. */
+export interface DaemonSettings extends Omit<Settled<typeof DAEMON_KEYS>, "kernel"> {
   readonly kernel?: KernelSettings;
 }
 
-/** A peer or a range as the file has it. An authentication mechanism is code, so it has no key. */
-export type InFile<T> = Omit<T, "authentication"> & { readonly passwordFile?: string };
-
-/** All that the file can say. */
-export interface ConfigFile
-  extends DaemonSettings,
-    Omit<SpeakerConfiguration, "peers" | "peerRanges"> {
-  readonly $schema?: string;
-  readonly peers?: readonly InFile<PeerOptions>[];
-  readonly peerRanges?: readonly InFile<PeerRange>[];
-}
-
-const AS: Kind<number> = scalar(readAs, { type: ["number", "string"] });
-const SECONDS: Kind<number> = scalar(readSeconds, { type: "number", minimum: 0 });
-const COUNT: Kind<number> = integer(1, MAX_UINT32);
-
-const PEER_SETTINGS: Keys<InFile<PeerSettings>> = {
-  as: AS.describe("The peer's AS. Our own makes it an internal peer."),
-  versions: optional(list(scalar(readVersion, { enum: [1, 2, 3, 4] })), "Default: all four."),
-  edition: optional(keyword("rfc1654", "rfc1771", "rfc4271"), "Of BGP-4. Default: rfc4271."),
-  strict: optional(FLAG, "Follow the text to the letter, even where real peers do not."),
-  capabilities: optional(FLAG, "False sends an OPEN without optional parameters."),
-  linkType: optional(
-    keyword("up", "down", "horizontal"),
-    "For BGP-1; up means that the peer is above us.",
-  ),
-  families: optional(list(keyword("ipv4", "ipv6")), "Default: the family of the address."),
-
-  import: optional(POLICY, "Default: accept for an internal peer, reject for an external one."),
-  export: optional(POLICY, "Default: accept for an internal peer, reject for an external one."),
-  maxPrefixes: optional(COUNT, "Close the connection when the peer gives more. Default: no bound."),
-  defaultRoute: optional(FLAG, "Send the default route, whatever the export policy."),
-  split: optional(list(PREFIX), "Supernets within these may go to a classful peer as networks."),
-  splitLimit: optional(COUNT, "The most networks for one supernet. Default: 256."),
-  nextHopSelf: optional(FLAG, "Give an internal peer our address as the next hop."),
-  thirdPartyNextHop: optional(FLAG, "Pass on a next hop that is on the peer's subnet."),
-  nextHopIpv4: optional(ADDRESS, "Our next hop for IPv4 routes."),
-  nextHopIpv6: optional(ADDRESS, "Our next hop for IPv6 routes."),
-  reflectorClient: optional(FLAG, "Reflect routes to and from this internal peer."),
-
-  password: optional(verbatim(String, { type: ["string", "number"] }), "The TCP MD5 key."),
-  passwordFile: optional(TEXT, "A file that holds the TCP MD5 key."),
-  ttlSecurity: optional(FLAG, "Refuse packets from beyond the link."),
-
-  holdTime: optional(SECONDS, "Default: 90."),
-  keepaliveTime: optional(SECONDS, "Default: a third of the hold time, which is also the most."),
-  connectRetry: optional(SECONDS, "Default: 120."),
-  idleHold: optional(SECONDS, "The first wait after a protocol error; it doubles."),
-  advertisementInterval: optional(SECONDS, "The least time between rounds of UPDATEs. Default: 0."),
-  sendHoldTime: optional(SECONDS, "Give up a peer that reads nothing for this long; 0 is never."),
-  delayOpen: optional(SECONDS, "Wait this long for the peer's OPEN before sending ours."),
-
-  automaticStart: optional(FLAG, "False keeps the peer down after a failure."),
-  dampPeerOscillations: optional(FLAG, "False does without the growing wait after errors."),
-  sendNotificationWithoutOpen: optional(FLAG, "RFC 4271's SendNOTIFICATIONwithoutOPEN."),
-  collisionDetectEstablished: optional(FLAG, "RFC 4271's CollisionDetectEstablishedState."),
-  trackTcpState: optional(FLAG, "RFC 4271's TrackTcpState."),
-};
-
-/** One configured peer. */
-export const PEER: Kind<InFile<PeerOptions>> = mapping<InFile<PeerOptions>>({
-  address: ADDRESS.describe("The peer's address. A link-local one takes its zone: fe80::1%eth0."),
-  name: optional(TEXT, "For commands, logs and metrics. Default: the address."),
-  port: optional(integer(1, 0xffff), "The port to dial. Default: 179."),
-  localAddress: optional(ADDRESS, "The address to dial from, and to accept the peer at."),
-  passive: optional(FLAG, "Never dial."),
-  ...PEER_SETTINGS,
-});
-
-/** Addresses from which any peer is accepted. */
-export const PEER_RANGE: Kind<InFile<PeerRange>> = mapping<InFile<PeerRange>>({
-  prefix: PREFIX.describe("The addresses from which peers are accepted."),
-  maxPeers: optional(COUNT, "The most peers at one time. Default: 100."),
-  ...PEER_SETTINGS,
-});
+/** The keys that a file has, each in its one spelling. */
+export type ConfigFile = Given<typeof FILE_KEYS>;
 
 /** The whole file. */
-export const CONFIG_FILE: Kind<ConfigFile> = mapping<ConfigFile>({
-  as: AS.describe("Our AS: 65000, AS65000, or 1.10 in asdot."),
-  routerId: ADDRESS.describe("Our BGP Identifier, as an IPv4 address."),
-  clusterId: optional(ADDRESS, "For route reflection. Default: the router ID."),
-  listen: optional(list(TEXT), "Such as 127.0.0.1:1179. Default: port 179 on every address."),
-  control: optional(TEXT, "The path of the control socket."),
-  http: optional(
-    scalar(readEndpoint, { type: ["string", "integer"] }),
-    "Where to serve the page, the API and metrics. Default: off.",
-  ),
-  httpHosts: optional(
-    list(TEXT),
-    "Host names that HTTP answers, beside its address and localhost.",
-  ),
-  tieBreak: optional(keyword("rfc4271", "rfc1654"), "Whose tie-breaking. Default: rfc4271."),
-  originationInterval: optional(SECONDS, "The least time between changes to our own routes."),
-  kernel: optional(
-    mapping<KernelSettings>({ table: optional(COUNT, "Default: 254, the main table.") }),
-    "Install best routes in a Linux routing table. Default: off.",
-  ),
-  routes: optional(list(ROUTE), "Routes of our own."),
-  aggregates: optional(list(AGGREGATE), "Routes to make whenever a more specific one is in use."),
-  peers: optional(list(PEER), "The peers."),
-  peerRanges: optional(list(PEER_RANGE), "Ranges from which unconfigured peers are accepted."),
-  $schema: optional(TEXT, "For editors; it has no effect."),
-});
+export const CONFIG_FILE: Kind<ConfigFile, unknown> = mapping(
+  { name: "File", about: "The configuration of a polybgp daemon. All times are seconds." },
+  FILE_KEYS,
+);

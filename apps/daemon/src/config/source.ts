@@ -1,109 +1,131 @@
+import { isMapping } from "@polybgp/speaker/toolkit";
 import {
   type Alias,
-  type Document,
   isAlias,
   isMap,
   isScalar,
   isSeq,
-  LineCounter,
   type Node,
-  parseDocument,
   visit,
-  type YAMLError,
   type YAMLMap,
   type YAMLSeq,
 } from "yaml";
-import { isRecord } from "../control/protocol.js";
+import { decodeText } from "./text.js";
+import { MAX_DEPTH, MAX_FAULTS, MAX_VALUES, pastLimit } from "./yaml-limits.js";
+import { NO_NEGATION, parseYaml, type Syntax } from "./yaml-syntax.js";
 
-/** The most values in a file, with each alias counted as what it stands for. */
-const MAX_VALUES: number = 500_000;
-const MAX_DEPTH: number = 32;
+const MAX_TEXT: number = 32 * 1024 * 1024;
+/** So much of a line is searched for the cause of a fault. */
+const NEARBY = 200;
 
-/** The keys and indexes that lead to a value. */
-export type Path = readonly (string | number)[];
+/** A place in a file, or the file as a whole. */
+export interface Position {
+  readonly file: string;
+  readonly line?: number;
+  readonly column?: number;
+}
 
-/** Something to say about a place in the text. */
-export interface Remark {
-  readonly offset: number;
+/** Something that is wrong at a place. */
+export interface Fault extends Position {
   readonly message: string;
 }
 
-interface Place {
+/** Where a key and its value stand. */
+export interface Place {
+  readonly source: Source;
+  /** The key as it is written, or the index. */
+  readonly name: string | number;
   readonly key: number;
   readonly value: number;
 }
 
-const PLAINER: Readonly<Partial<Record<YAMLError["code"], string>>> = {
-  TAB_AS_INDENT: "YAML does not allow tabs for indentation; use spaces",
-  MULTIPLE_DOCS: "a second YAML document starts here; the configuration is one document",
-  BLOCK_AS_IMPLICIT_KEY:
-    "a key cannot start here; check the indentation, and quote a value with ': '",
-  MULTILINE_IMPLICIT_KEY: "this is not 'key: value'; a colon and a space must follow the key",
-};
+/** What the files of one configuration share. */
+export class Ledger {
+  /** For each list and mapping, the places of its members by index or by key in lower case. */
+  readonly places: WeakMap<object, Map<string | number, Place>> = new WeakMap();
+  readonly faults: Fault[] = [];
+  values = 0;
+  characters = 0;
+  isPastLimit = false;
+}
 
 function offsetOf(node: unknown, fallback = 0): number {
   return (node as Node | null)?.range?.[0] ?? fallback;
 }
 
+/** A position as `file:line:column`. */
+export function formatPosition({ file, line, column }: Position): string {
+  return [file, line, column].filter(Boolean).join(":");
+}
+
 /**
- * A YAML text as plain data, with the place of each value. Keys are in lower case. Every scalar is
- * text, for the schema to read: only so is the AS number 1.10 told from 1.1.
+ * One YAML file as plain data. Every scalar is text, for its declaration to read: only so is the
+ * AS number 1.10 told from 1.1, and +50 from 50.
  */
 export class Source {
+  readonly file: string;
+  /** It is no Unicode, so its code page had to be guessed. */
+  readonly guessed: boolean;
+  /** Not to be trusted if the ledger has faults. */
   readonly data: unknown;
-  /** The text is no YAML, or past a limit; `data` is then not to be trusted. */
-  readonly faults: Remark[] = [];
   private readonly text: string;
-  private readonly lines: LineCounter = new LineCounter();
-  private readonly places: WeakMap<object, Map<string | number, Place>> = new WeakMap();
+  private readonly ledger: Ledger;
   private readonly targets: Map<Alias, Node | undefined> = new Map();
-  private values = 0;
+  private lineStarts: number[] | undefined;
 
-  constructor(text: string) {
-    this.text = text;
-    const document: Document = parseDocument(text, {
-      schema: "failsafe",
-      lineCounter: this.lines,
-      prettyErrors: false,
-      uniqueKeys: false,
-    });
-    for (const { pos, code, message } of [...document.errors, ...document.warnings]) {
-      this.fault(pos[0], PLAINER[code] ?? message);
-    }
-    if (this.faults.length > 0) return;
-    this.findAnchors(document);
-    this.data = this.read(document.contents, 0) ?? {};
+  constructor(file: string, octets: Uint8Array, ledger: Ledger) {
+    const { text, guessed } = decodeText(octets);
+    [this.file, this.text, this.guessed, this.ledger] = [file, text, guessed, ledger];
+    const { root, faults }: Syntax = parseYaml(text);
+    for (const { offset, message } of faults) this.fault(offset, message);
+    if (faults.length > 0) return;
+    this.findAnchors(root as Node);
+    this.data = this.read(root, 0) ?? this.readMapping({ items: [] }, 0);
   }
 
-  /** An offset as `line:column`. */
-  position(offset: number): string {
-    const { line, col } = this.lines.linePos(offset);
-    return `${line}:${col}`;
+  position(offset: number): Position {
+    this.lineStarts ??= this.findLines();
+    let [low, high] = [0, this.lineStarts.length];
+    while (high - low > 1) {
+      const middle: number = (low + high) >> 1;
+      if (this.lineStarts[middle] <= offset) low = middle;
+      else high = middle;
+    }
+    return { file: this.file, line: low + 1, column: offset - this.lineStarts[low] + 1 };
   }
 
-  /** Where a value or its key stands; if it is missing, where the nearest thing around it does. */
-  offsetOf(path: Path, part: keyof Place): number {
-    let value: unknown = this.data;
-    let place: Place = { key: 0, value: 0 };
-    for (const key of path) {
-      const next: Place | undefined = this.places.get(value as object)?.get(key);
-      if (!next) break;
-      [place, value] = [next, (value as Record<string, unknown>)[key]];
-    }
-    return place[part];
+  private findLines(): number[] {
+    const starts: number[] = [0];
+    for (let at = 0; at < this.text.length; at++) if (this.text[at] === "\n") starts.push(at + 1);
+    return starts;
   }
 
   private fault(offset: number, message: string): void {
+    if (this.ledger.faults.length > 100 * MAX_FAULTS) return;
+    const before: string = this.text
+      .slice(Math.max(0, offset - NEARBY), offset)
+      .replace(/.*\n/s, "");
+    const after: string = this.text.slice(offset, offset + NEARBY).split("\n")[0];
+    const endpoint: string | undefined = /(?<!["'])\[[\da-f]*:[\w:.%-]*\]:\d+/i.exec(
+      before + after,
+    )?.[0];
+    let advice: string | undefined =
+      endpoint && `YAML reads brackets as a list; quote the address: "${endpoint}"`;
     // The parser's words may quote the line.
-    const start: number = this.text.lastIndexOf("\n", offset - 1) + 1;
-    const secret: boolean = /password\s*["']?\s*:/i.test(this.text.slice(start, offset + 10));
-    const advice: string = "this line is not valid YAML; write password: 'in single quotes'";
-    this.faults.push({ offset, message: secret ? advice : message });
+    if (/password\s*["']?\s*:/i.test(before + after.slice(0, 10))) {
+      advice = "this line is not valid YAML; write password: 'in single quotes'";
+    }
+    const isLimit: boolean = message.includes("past the limit");
+    this.ledger.faults.push({
+      ...this.position(offset),
+      message: isLimit ? message : (advice ?? message),
+    });
   }
 
-  private findAnchors(document: Document): void {
+  private findAnchors(root: Node | null): void {
+    if (!this.text.includes("*")) return;
     const anchors: Map<string, Node> = new Map();
-    visit(document, {
+    visit(root, {
       Node: (_key: unknown, node: Node): void => {
         if (isAlias(node)) this.targets.set(node, anchors.get(node.source));
         else if (node.anchor) anchors.set(node.anchor, node);
@@ -111,66 +133,83 @@ export class Source {
     });
   }
 
+  /** Counts a value, and tells whether the limits allow it. */
+  private admits(node: unknown, depth: number): boolean {
+    const { ledger } = this;
+    if (ledger.isPastLimit) return false;
+    let limit: string | undefined;
+    if (++ledger.values > MAX_VALUES) limit = `${MAX_VALUES} values`;
+    if (ledger.characters > MAX_TEXT) limit = `${MAX_TEXT >> 20} MiB of text`;
+    if (depth > MAX_DEPTH) limit = `${MAX_DEPTH} levels`;
+    if (!limit) return true;
+    const { offset, message } = pastLimit(offsetOf(node), limit);
+    this.fault(offset, `${this.targets.size > 0 ? "with its aliases expanded, " : ""}${message}`);
+    ledger.isPastLimit = true;
+    return false;
+  }
+
   private read(node: unknown, depth: number): unknown {
-    if (this.values > MAX_VALUES) return null;
-    if (++this.values > MAX_VALUES || depth > MAX_DEPTH) {
-      const limit: string = depth > MAX_DEPTH ? `${MAX_DEPTH} levels` : `${MAX_VALUES} values`;
-      this.fault(
-        offsetOf(node),
-        `with its aliases expanded, the file is past the limit of ${limit}`,
-      );
-      this.values = Number.POSITIVE_INFINITY;
-      return null;
-    }
+    if (!this.admits(node, depth)) return null;
     if (isAlias(node)) {
       const target: Node | undefined = this.targets.get(node);
-      if (!target) this.fault(offsetOf(node), `no anchor &${node.source} comes before this alias`);
+      const advice = "quote a value that starts with *";
+      if (!target)
+        this.fault(offsetOf(node), `no anchor &${node.source} comes before this alias; ${advice}`);
       return this.read(target, depth + 1);
     }
+    if ((node as Node | null)?.tag === "!") this.fault(offsetOf(node), NO_NEGATION);
     if (isMap(node)) return this.readMapping(node, depth + 1);
     if (isSeq(node)) return this.readList(node, depth + 1);
     if (!isScalar(node)) return null;
-    const text: string = String(node.value ?? "");
+    const text = String(node.value ?? "");
+    this.ledger.characters += text.length;
     return node.type === "PLAIN" && /^(|~|null)$/i.test(text) ? null : text;
   }
 
   private readList(node: YAMLSeq, depth: number): unknown[] {
     const places: Map<number, Place> = new Map();
-    const list: unknown[] = node.items.map((item: unknown, index: number): unknown => {
-      places.set(index, { key: offsetOf(item), value: offsetOf(item) });
+    const list: unknown[] = node.items.map((item: unknown, name: number): unknown => {
+      places.set(name, { source: this, name, key: offsetOf(item), value: offsetOf(item) });
       return this.read(item, depth);
     });
-    this.places.set(list, places);
+    this.ledger.places.set(list, places);
     return list;
   }
 
-  private readMapping(node: YAMLMap, depth: number): object {
+  private readMapping(node: Pick<YAMLMap, "items">, depth: number): object {
     // Without a prototype, `__proto__` is a key like any other.
     const mapping: Record<string, unknown> = Object.create(null);
     const places: Map<string | number, Place> = new Map();
     const merged: unknown[] = [];
     for (const { key, value } of node.items) {
-      const name: string = (isScalar(key) ? String(key.value) : "?").trim().toLowerCase();
+      if (this.ledger.isPastLimit) break;
       const at: number = offsetOf(key, offsetOf(node));
+      if (!isScalar(key))
+        this.fault(at, "a key must be a word; quote a value that has brackets or a colon");
+      else if (key.tag === "!") this.fault(at, NO_NEGATION);
+      const name: string = isScalar(key) ? String(key.value).trim() : "?";
+      this.ledger.characters += name.length;
       if (name === "<<") {
         merged.push(this.read(value, depth));
-        if (![merged.at(-1)].flat().every(isRecord)) this.fault(at, "<< merges only keys");
+        if (![merged.at(-1)].flat().every(isMapping)) this.fault(at, "<< merges only keys");
         continue;
       }
-      const first: Place | undefined = places.get(name);
-      if (first)
-        this.fault(at, `${name} is given twice; it is also at ${this.position(first.key)}`);
+      const first: Place | undefined = places.get(name.toLowerCase());
+      if (first && isScalar(key)) {
+        const { line, column } = this.position(first.key);
+        this.fault(at, `${first.name} is given twice; it is also at ${line}:${column}`);
+      }
       mapping[name] = this.read(value, depth);
-      places.set(name, { key: at, value: offsetOf(value, at) });
+      places.set(name.toLowerCase(), { source: this, name, key: at, value: offsetOf(value, at) });
     }
-    for (const other of merged.flat().filter(isRecord)) {
-      for (const [name, place] of this.places.get(other) ?? []) {
-        if (places.has(name)) continue;
-        mapping[name] = other[name];
-        places.set(name, place);
+    for (const other of merged.flat().filter(isMapping)) {
+      for (const [folded, place] of this.ledger.places.get(other) ?? []) {
+        if (places.has(folded)) continue;
+        mapping[place.name] = other[place.name];
+        places.set(folded, place);
       }
     }
-    this.places.set(mapping, places);
+    this.ledger.places.set(mapping, places);
     return mapping;
   }
 }

@@ -1,30 +1,121 @@
-import { closest, distance } from "fastest-levenshtein";
+// What to say of an unknown key. A key that only looks alike may mean something else, so one is
+// suggested only for a slip of one letter, or for a word that other daemons are known to use.
 
-/** What other daemons call our keys. */
-const SYNONYMS: ReadonlyMap<string, string> = new Map([
-  ["neighbors", "peers"],
-  ["neighbours", "peers"],
-  ["neighbor", "address"],
-  ["ip", "address"],
-  ["asn", "as"],
-  ["local-as", "as"],
-  ["remote-as", "as"],
-  ["peer-as", "as"],
-  ["networks", "routes"],
-  ["description", "name"],
-  ["update-source", "local-address"],
-  ["md5", "password"],
-  ["keepalive", "keepalive-time"],
-  ["local-preference", "local-pref"],
-  ["community", "communities"],
-  ["communities", "community"],
-]);
+import { kebabCase } from "@polybgp/speaker/toolkit";
+import { distance } from "fastest-levenshtein";
+import { entriesOf, type Mapping, mappingsIn } from "./derived/shapes.js";
+import { CONFIG_FILE } from "./schema.js";
 
-/** The end of a sentence about an unknown key: the key that was probably meant, or all of them. */
-export function suggestKey(key: string, known: readonly string[]): string {
-  const synonym: string = SYNONYMS.get(key) ?? key;
-  const nearest: string = closest(synonym, known);
-  if (distance(synonym, nearest) <= Math.max(2, nearest.length / 3))
-    return `; did you mean ${nearest}?`;
-  return known.length > 12 ? "; check its spelling and indentation" : `; use ${known.join(", ")}`;
+/** How the reason for an unknown key starts. */
+export const UNKNOWN_KEY = "is not a known key";
+
+/** Other daemons' words for our keys, under a key that tells which mapping they are meant for. */
+const SYNONYMS: Readonly<Record<string, Readonly<Record<string, string>>>> = {
+  "router-id": {
+    neighbors: "peers",
+    neighbours: "peers",
+    asn: "as",
+    "local-as": "as",
+    networks: "routes",
+    "peer-groups": "groups",
+    templates: "groups",
+    "prefix-lists": "sets",
+    "route-maps": "policies",
+    filters: "policies",
+  },
+  "hold-time": {
+    neighbor: "address",
+    neighbour: "address",
+    ip: "address",
+    asn: "as",
+    "remote-as": "as",
+    "peer-as": "as",
+    "peer-group": "group",
+    "update-source": "local-address",
+    md5: "password",
+    keepalive: "keepalive-time",
+    "maximum-prefix": "max-prefixes",
+    "max-prefix": "max-prefixes",
+    "route-reflector-client": "reflector-client",
+    "rr-client": "reflector-client",
+    "rs-client": "route-server-client",
+    "default-originate": "default-route",
+    dampening: "damping",
+    "local-role": "role",
+    rule: "import or export",
+    rules: "import or export",
+    policy: "import or export",
+  },
+  "add-communities": {
+    community: "add-communities, or communities to replace them all",
+    "local-preference": "local-pref",
+    metric: "med",
+    "as-path-prepend": "prepend",
+  },
+  "as-path-contains": {
+    communities: "community",
+    "local-preference": "local-pref",
+    metric: "med",
+    peer: "from",
+  },
+  check: { community: "communities", "local-preference": "local-pref", metric: "med" },
+};
+
+const HOMES: Readonly<Record<string, string>> = {
+  File: "at the top of the file",
+  Peer: "in a peer",
+  Rule: "in a rule",
+  Match: "in a rule's match",
+  Changes: "in a rule's set",
+};
+
+function letters(text: string): string {
+  return text.replace(/[-_ ]/g, "");
+}
+
+/** One letter that is wrong, missing or spare, or two that have changed places. */
+function isSlip(key: string, known: string): boolean {
+  const [a, b] = [letters(key), letters(known)];
+  if (a === b) return true;
+  // In a short word, or at its start, another letter makes another word.
+  if (Math.max(a.length, b.length) < 4 || a.length > b.length + 1 || a[0] !== b[0]) return false;
+  const edits: number = distance(a, b);
+  return edits === 1 || (edits === 2 && [...a].sort().join() === [...b].sort().join());
+}
+
+let homes: Map<string, string[]> | undefined;
+
+/** The usual places at which a key does exist. */
+function homesOf(key: string): string[] {
+  if (!homes) {
+    homes = new Map();
+    const mappings: Map<string, Mapping> = mappingsIn(CONFIG_FILE.shape, "file");
+    for (const [name, where] of Object.entries(HOMES)) {
+      for (const [option] of entriesOf(mappings.get(name) as Mapping, "file")) {
+        homes.set(kebabCase(option), [...(homes.get(kebabCase(option)) ?? []), where]);
+      }
+    }
+  }
+  return homes.get(key) ?? [];
+}
+
+function synonymOf(key: string, known: readonly string[]): string | undefined {
+  const [, words = {}] =
+    Object.entries(SYNONYMS).find(([mark]: [string, unknown]): boolean => known.includes(mark)) ??
+    [];
+  const meant: string | undefined = Object.hasOwn(words, key) ? words[key] : undefined;
+  return meant && known.includes(meant.split(/[ ,]/)[0]) ? meant : undefined;
+}
+
+/** Why a key is refused, with the one that was surely meant, the place where it belongs, or all. */
+export function unknownKey(key: string, known: readonly string[]): string {
+  const elsewhere: string[] = homesOf(key);
+  const slips: string[] = known.filter((one: string): boolean => isSlip(key, one));
+  const meant: string | undefined =
+    synonymOf(key, known) ?? (slips.length === 1 && elsewhere.length === 0 ? slips[0] : undefined);
+  if (meant) return `${UNKNOWN_KEY}; did you mean ${meant}?`;
+  if (elsewhere.length > 0) return `${UNKNOWN_KEY} here; it belongs ${elsewhere.join(", or ")}`;
+  const advice: string =
+    known.length > 12 ? "check its spelling and indentation" : `use ${known.join(", ")}`;
+  return `${UNKNOWN_KEY}; ${advice}`;
 }

@@ -1,8 +1,9 @@
-import { createReadStream } from "node:fs";
+import { createReadStream, readFileSync, type Stats, statSync } from "node:fs";
+import { ValueError } from "@polybgp/core";
 import { ConfigError, causeOf, codeOf } from "../failure.js";
 
 /** The largest configuration file, in octets. */
-const MAX_FILE_SIZE: number = 4 * 1024 * 1024;
+export const MAX_FILE_SIZE: number = 4 * 1024 * 1024;
 
 /** Finds the letters that code pages disagree on. */
 export const BEYOND_ASCII: RegExp = /\P{ASCII}/u;
@@ -29,6 +30,19 @@ export async function readOctets(file: string): Promise<Buffer> {
   throw new ConfigError(`${file}: is larger than the limit of ${MAX_FILE_SIZE >> 20} MiB`);
 }
 
+/** The octets of a file that the configuration names. Throws a `ValueError`. */
+export function readRegularFile(path: string, most: number): Buffer {
+  try {
+    // Reading a pipe or a device could go on for ever.
+    const stats: Stats = statSync(path);
+    if (stats.isFile() && stats.size <= most) return readFileSync(path);
+  } catch (error: unknown) {
+    throw new ValueError(`cannot read ${path}: ${causeOf(error)}`);
+  }
+  const size: string = most >> 20 ? `${most >> 20} MiB` : `${most} octets`;
+  throw new ValueError(`${path} is not a file of at most ${size}`);
+}
+
 /** By the byte-order mark, or else by the zero beside a first letter in ASCII (YAML 1.2 §5.2). */
 export function encodingOf([first, second]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || second === 0) return "utf-16le";
@@ -39,7 +53,9 @@ function tidy(text: string): string {
   // Text that was pasted from a page brings no-break spaces, and DOS ends a file with Ctrl-Z.
   const body: string = text.endsWith("\x1a") ? text.slice(0, -1) : text;
   return body
-    .replace(/\r+\n|\r/g, "\n")
+    .replace(/\r+\n?/g, (ends: string): string =>
+      ends.endsWith("\n") ? "\n" : "\n".repeat(ends.length),
+    )
     .replace(/^[ \u00a0]+|[:-]\u00a0/gm, (gap: string): string => gap.replaceAll("\u00a0", " "));
 }
 

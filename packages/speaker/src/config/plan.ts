@@ -1,37 +1,34 @@
-import type { Protocol } from "@polybgp/core";
-import { covers, familyOf, formatPrefix, type Prefix, parsePrefix } from "@polybgp/core/toolkit";
-import type { Aggregate, LocalRoute, TieBreak } from "@polybgp/rib";
-import {
-  BGP_PORT,
-  EVERY_ADDRESS,
-  formatSocketAddress,
-  hostPrefix,
-  normalAddress,
-  parseSocketAddress,
-} from "../addresses.js";
-import { formatPath, OptionError, type OptionPath, type OptionProblem } from "../errors.js";
-import { printable } from "../log.js";
+import { encodeFlow, type Flow, formatFlow, type Protocol } from "@polybgp/core";
+import type { Aggregate, LocalRoute, Policy, TieBreak } from "@polybgp/rib";
+import { EVERY_ADDRESS, formatSocketAddress, parseSocketAddress } from "../addresses.js";
+import { formatPath, OptionError, type OptionPath } from "../errors.js";
 import type { Listening } from "../net/listeners.js";
-import { tcp } from "../net/tcp.js";
-import type { PeerOptions, PeerRange, SpeakerOptions } from "../options.js";
-import type { Guard, Protection, SocketAddress, Transport } from "../platform.js";
+import type { SpeakerInput } from "../options.js";
+import type { SocketAddress } from "../platform.js";
 import type { LogEntry } from "../types.js";
-import { type Profile, profileOf, type Review, type Warning } from "./profile.js";
-import { speakerShape } from "./shapes.js";
+import { planGuards } from "./guards.js";
+import type { PolicySteps } from "./keys/policy.js";
+import { AGGREGATE, type CheckSettings, type ConfiguredRoute, checkOf } from "./keys/routes.js";
+import type { BmpSettings, RpkiSettings } from "./keys/services.js";
+import { CONFIGURATION_KEYS, type GivenOptions, SPEAKER } from "./keys/speaker.js";
+import { type PeerPlan, PeerPlans, type RangePlan } from "./peers.js";
+import { Policies } from "./policies.js";
+import { settle } from "./reading/composites.js";
+import { Reading, type Warning } from "./reading/reading.js";
+import { formatEndpoint } from "./reading/text.js";
+import { Review } from "./review.js";
+import { checkAggregate, checkRoute, routeWarnings } from "./routes.js";
 
-/** One peer, checked and with its defaults. */
-export interface PeerPlan extends Profile, SocketAddress {
-  readonly name: string;
-  readonly localAddress?: string;
-  /** The prefix of the range that it came from. */
-  readonly range?: string;
-}
+export { unprotected } from "./guards.js";
+export { OWN_SOURCES } from "./keys/speaker.js";
+export type { PeerPlan, RangePlan } from "./peers.js";
+export { readPrefix as normalPrefix } from "./reading/text.js";
+export { readRoute as normalRoute } from "./routes.js";
 
-/** One range, checked and with its defaults. */
-export interface RangePlan {
-  readonly profile: Profile;
-  readonly prefix: Prefix;
-  readonly maxPeers: number;
+/** A route that is announced only while its check passes. */
+export interface CheckedRoute {
+  readonly route: LocalRoute;
+  readonly check: CheckSettings;
 }
 
 /** A whole configuration, checked and with its defaults. Each map is by name or by prefix. */
@@ -39,64 +36,28 @@ export interface Plan extends Listening {
   readonly as: number;
   readonly routerId: string;
   readonly clusterId: string;
+  /** Its members are in ascending order, and ours is among them. */
+  readonly confederation?: { readonly id: number; readonly members: readonly number[] };
   readonly tieBreak: TieBreak;
   readonly originationInterval: number;
+  /** Those without a check. */
   readonly routes: ReadonlyMap<string, LocalRoute>;
+  readonly checkedRoutes: ReadonlyMap<string, CheckedRoute>;
   readonly aggregates: ReadonlyMap<string, Aggregate>;
+  /** By family and traffic, in words. */
+  readonly flows: ReadonlyMap<string, Flow>;
   readonly peers: ReadonlyMap<string, PeerPlan>;
   readonly peerRanges: ReadonlyMap<string, RangePlan>;
-  readonly warnings: readonly Warning[];
+  readonly rpki?: RpkiSettings;
+  readonly bmp: readonly BmpSettings[];
+  readonly warnings: readonly Omit<LogEntry, "octets">[];
 }
 
-interface Guarded extends Protection {
-  readonly within: Prefix;
-  readonly path: OptionPath;
-}
-
-/** What the RIB calls the sources that are no peer. */
-export const OWN_SOURCES: readonly string[] = ["local", "aggregate"];
-const MAX_RANGE_PEERS: number = 100;
-
-/** The one spelling of a prefix. Throws a `ValueError`. */
-export function normalPrefix(text: string): string {
-  return formatPrefix(parsePrefix(text));
-}
-
-/** The faults of asking a transport for a protection that it lacks. */
-export function unprotected(
-  transport: Transport,
-  protection: Protection,
-  path: OptionPath,
-): OptionProblem[] {
-  return (["password", "ttlSecurity"] as const).flatMap(
-    (key: keyof Protection): OptionProblem[] => {
-      const cause: string | undefined = protection[key] ? transport.whyUnprotected() : undefined;
-      return cause
-        ? [{ path: [...path, key], reason: `it cannot be honoured here: ${cause}` }]
-        : [];
-    },
-  );
-}
-
-/** Reads a list into a map, and notes each key that stands twice. */
-function keyed<T, V>(
-  { problems }: Review,
-  name: keyof SpeakerOptions,
-  list: readonly T[] | undefined,
-  read: (item: T, path: OptionPath) => readonly [string, V],
-): Map<string, V> {
-  const map: Map<string, V> = new Map();
-  for (const [index, item] of (list ?? []).entries()) {
-    const [key, value] = read(item, [name, index]);
-    if (map.has(key)) problems.push({ path: [name, index], reason: `${key} is listed twice` });
-    map.set(key, value);
-  }
-  return map;
-}
+/** So many routes are warned of, since a long list mostly has one cause. */
+const MAX_ROUTE_WARNINGS = 10;
 
 function planListen(review: Review): Map<string, SocketAddress> {
-  const listen: Map<string, SocketAddress> = keyed(
-    review,
+  const listen: Map<string, SocketAddress> = review.keyed(
     "listen",
     review.options.listen ?? [EVERY_ADDRESS],
     (text: string): [string, SocketAddress] => {
@@ -112,150 +73,130 @@ function planListen(review: Review): Map<string, SocketAddress> {
   return listen;
 }
 
-function planPeer(review: Review, peer: PeerOptions, path: OptionPath, shared: boolean): PeerPlan {
-  const { port = BGP_PORT, passive = false } = peer;
-  const address: string = normalAddress(peer.address);
-  const localAddress: string | undefined = peer.localAddress && normalAddress(peer.localAddress);
-  const name: string = peer.name ?? (shared ? formatSocketAddress({ address, port }) : address);
-  if (OWN_SOURCES.includes(name) || printable(name) !== name) {
-    const reason: string = `it must be printable, and not ${OWN_SOURCES.join(" or ")}`;
-    review.problems.push({ path: [...path, "name"], reason });
-  }
-  if (localAddress && familyOf(localAddress) !== familyOf(address)) {
-    const reason: string = `it is not of the same family as ${address}`;
-    review.problems.push({ path: [...path, "localAddress"], reason });
-  }
-  const profile: Profile = profileOf(review, {
-    settings: peer,
-    path,
-    name,
-    family: familyOf(address),
-    passive,
-  });
-  return { ...profile, name, address, port, localAddress };
-}
-
-function planPeers(review: Review): Map<string, PeerPlan> {
-  const uses: Map<string, number> = new Map();
-  for (const peer of review.options.peers ?? []) {
-    const address: string = normalAddress(peer.address);
-    uses.set(address, (uses.get(address) ?? 0) + 1);
-  }
-  return keyed(
-    review,
-    "peers",
-    review.options.peers,
-    (peer: PeerOptions, path: OptionPath): [string, PeerPlan] => {
-      const shared: boolean = uses.get(normalAddress(peer.address)) !== 1;
-      const plan: PeerPlan = planPeer(review, peer, path, shared);
-      return [plan.name, plan];
+function planRoutes(
+  review: Review,
+  audience: Pick<Plan, "peers" | "peerRanges">,
+): Pick<Plan, "routes" | "checkedRoutes"> {
+  const checkedRoutes: Map<string, CheckedRoute> = new Map();
+  let warned = 0;
+  const routes: Map<string, LocalRoute> = review.keyed(
+    "routes",
+    review.options.routes,
+    (given: string | ConfiguredRoute, path: OptionPath): [string, LocalRoute] => {
+      const entry: ConfiguredRoute = typeof given === "string" ? { prefix: given } : given;
+      const { check: _, ...route } = entry;
+      const check: CheckSettings | undefined = checkOf(entry);
+      if (check) checkedRoutes.set(route.prefix, { route, check });
+      review.attempt(path, (): void => checkRoute(route));
+      for (const message of routeWarnings(route, audience)) {
+        if (warned++ < MAX_ROUTE_WARNINGS) review.warn(path, "route", message);
+      }
+      return [route.prefix, route];
     },
   );
-}
-
-function planRange(review: Review, range: PeerRange, path: OptionPath): [string, RangePlan] {
-  const prefix: Prefix = parsePrefix(range.prefix);
-  const name: string = formatPrefix(prefix);
-  const { family } = prefix;
-  const profile: Profile = profileOf(review, {
-    settings: range,
-    path,
-    name,
-    family,
-    passive: true,
-  });
-  return [name, { profile, prefix, maxPeers: range.maxPeers ?? MAX_RANGE_PEERS }];
-}
-
-/** A listener has one key for an address: that of the longest prefix which has any. */
-function planGuards({ options, problems }: Review, listens: boolean): Guard[] {
-  const entries: Guarded[] = [
-    ...(options.peers ?? []).map(
-      (peer: PeerOptions, index: number): Guarded => ({
-        ...peer,
-        within: hostPrefix(normalAddress(peer.address)),
-        path: ["peers", index],
-      }),
-    ),
-    ...(options.peerRanges ?? []).map(
-      (range: PeerRange, index: number): Guarded => ({
-        ...range,
-        within: parsePrefix(range.prefix),
-        path: ["peerRanges", index],
-      }),
-    ),
-  ];
-  const signed: Guarded[] = entries.filter(({ password }: Guarded): boolean => !!password);
-  for (const { within, path, password } of entries) {
-    const rival: Guarded | undefined = signed.find(
-      (other: Guarded): boolean =>
-        other.password !== password &&
-        covers(other.within, within) &&
-        (!password || other.within.length === within.length),
-    );
-    if (!rival || !listens) continue;
-    const reason: string = `it must be that of ${formatPath(rival.path)}, as a listener cannot tell the two apart`;
-    problems.push({ path: [...path, "password"], reason });
+  if (warned > MAX_ROUTE_WARNINGS) {
+    const message = `${warned - MAX_ROUTE_WARNINGS} more warnings of that kind are left out`;
+    review.warn(["routes"], "route", message);
   }
-  return entries.flatMap(({ within, path, password, ttlSecurity }: Guarded): Guard[] => {
-    problems.push(...unprotected(options.transport ?? tcp, { password, ttlSecurity }, path));
-    return password || ttlSecurity ? [{ prefix: formatPrefix(within), password, ttlSecurity }] : [];
-  });
+  for (const prefix of checkedRoutes.keys()) routes.delete(prefix);
+  return { routes, checkedRoutes };
 }
 
-/** Checks options and fills in their defaults. Throws an `OptionError`. */
-export function planOf(options: SpeakerOptions): Plan {
-  const problems: OptionProblem[] = speakerShape(options, []);
-  if (problems.length > 0) throw new OptionError(problems);
-  const review: Review = { options, problems, warnings: [] };
-  const { as, routerId, clusterId = routerId, tieBreak = "rfc4271" } = options;
-  keyed(review, "protocols", options.protocols, (one: Protocol): [string, Protocol] => [
+function planLists(review: Review): Pick<Plan, "aggregates" | "flows"> {
+  const { protocols, aggregates, flows } = review.options;
+  review.keyed("protocols", protocols, (one: Protocol): [string, Protocol] => [
     `version ${one.version}`,
     one,
   ]);
-  const listen: Map<string, SocketAddress> = planListen(review);
-  const plan: Plan = {
-    as,
-    routerId,
-    clusterId,
-    tieBreak,
-    originationInterval: options.originationInterval ?? 0,
-    listen,
-    routes: keyed(
-      review,
-      "routes",
-      options.routes,
-      (given: string | LocalRoute): [string, LocalRoute] => {
-        const route: LocalRoute = normalRoute(given);
-        return [route.prefix, route];
-      },
-    ),
-    aggregates: keyed(
-      review,
+  return {
+    aggregates: review.keyed(
       "aggregates",
-      options.aggregates,
-      (given: Aggregate): [string, Aggregate] => {
-        const { asSet = false, summaryOnly = false } = given;
-        const prefix: string = normalPrefix(given.prefix);
-        return [prefix, { prefix, asSet, summaryOnly }];
+      aggregates,
+      (given: Aggregate, path: OptionPath): [string, Aggregate] => {
+        review.attempt(path, (): void => checkAggregate(given));
+        return [given.prefix, AGGREGATE.settle(given)];
       },
     ),
-    peers: planPeers(review),
-    peerRanges: keyed(review, "peerRanges", options.peerRanges, planRange.bind(undefined, review)),
-    guards: planGuards(review, listen.size > 0),
-    warnings: review.warnings,
+    flows: review.keyed("flows", flows, (flow: Flow): [string, Flow] => [
+      `${encodeFlow(flow).family} ${formatFlow({ match: flow.match })}`,
+      flow,
+    ]),
   };
-  if (problems.length > 0) throw new OptionError(problems);
-  return plan;
 }
 
-/** A copy of a route, with the one spelling of its prefix. Throws a `ValueError`. */
-export function normalRoute(route: string | LocalRoute): LocalRoute {
-  if (typeof route === "string") return { prefix: normalPrefix(route) };
-  return { ...structuredClone(route), prefix: normalPrefix(route.prefix) };
+function logEntryOf({ path, ...entry }: Warning): Omit<LogEntry, "octets"> {
+  return path ? { ...entry, message: `${formatPath(path)}: ${entry.message}` } : entry;
+}
+
+/** The plan of options that have been read. It is of use only if the review then has no problems. */
+function plan(review: Review, policies: Policies): Plan {
+  const { as, routerId, clusterId = routerId, confederation } = review.options;
+  const {
+    tieBreak,
+    originationInterval,
+    rpki,
+    bmp = [],
+  } = settle(CONFIGURATION_KEYS, {
+    ...review.options,
+    routes: [],
+    peers: [],
+  });
+  review.keyed("bmp", bmp, ({ address }: BmpSettings): [string, undefined] => [
+    formatEndpoint(address),
+    undefined,
+  ]);
+  const listen: Map<string, SocketAddress> = planListen(review);
+  const { peers, ranges: peerRanges, guarded } = new PeerPlans(review, policies);
+  return {
+    ...{ as, routerId, clusterId, tieBreak, originationInterval, rpki, bmp },
+    ...{ listen, peers, peerRanges },
+    confederation: confederation
+      ? {
+          id: confederation.id,
+          members: [...new Set([as, ...confederation.members])].sort(
+            (a: number, b: number): number => a - b,
+          ),
+        }
+      : undefined,
+    ...planRoutes(review, { peers, peerRanges }),
+    ...planLists(review),
+    guards: planGuards(review, guarded, listen.size > 0),
+    warnings: review.warnings.map(logEntryOf),
+  };
+}
+
+/** Checks options and fills in their defaults. Throws an `OptionError`. */
+export function planOf(options: SpeakerInput): Plan {
+  const reading: Reading = new Reading();
+  const given: GivenOptions = SPEAKER.read(options, reading);
+  reading.conclude();
+  const review: Review = new Review(given, reading.notation.missing);
+  review.warnings.push(...reading.warnings);
+  const result: Plan = plan(review, new Policies(review));
+  if (review.problems.length > 0) throw new OptionError(review.problems);
+  return result;
 }
 
 /** Checks options without starting anything, and gives their warnings. Throws an `OptionError`. */
-export function checkOptions(options: SpeakerOptions): LogEntry[] {
+export function checkOptions(options: SpeakerInput): LogEntry[] {
   return planOf(options).warnings.slice();
+}
+
+/** What is found in a configuration file, whose options were read with its own notation. */
+export interface Findings extends Pick<Review, "problems" | "warnings"> {
+  /** The rules of a further export policy of the file, which may use its sets and policies. */
+  resolve(steps: PolicySteps, path: OptionPath): Policy;
+}
+
+/** Checks options that have been read against one another. */
+export function examine(options: GivenOptions, missing: string): Findings {
+  const review: Review = new Review(options, missing);
+  const policies: Policies = new Policies(review);
+  plan(review, policies);
+  return {
+    problems: review.problems,
+    warnings: review.warnings,
+    resolve: (steps: PolicySteps, path: OptionPath): Policy =>
+      policies.resolve(steps, path, { side: "export" }),
+  };
 }

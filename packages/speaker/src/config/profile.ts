@@ -1,15 +1,29 @@
-import { type ConnectionOptions, type Family, type Protocol, ValueError } from "@polybgp/core";
-import { CONNECT_RETRY, FAMILIES, HOLD_TIME } from "@polybgp/core/toolkit";
+import type { Family, FlowFamily, Protocol } from "@polybgp/core";
+import { FAMILIES, FLOW_FAMILIES } from "@polybgp/core/toolkit";
 import type { PeeringOptions } from "@polybgp/negotiation";
 import type { PeerPolicy, Policy } from "@polybgp/rib";
-import { normalAddress } from "../addresses.js";
-import type { OptionPath, OptionProblem } from "../errors.js";
-import type { PeerSettings, SpeakerOptions } from "../options.js";
+import type { OptionPath } from "../errors.js";
 import type { FamilyAddresses } from "../peer/next-hops.js";
 import type { Protection } from "../platform.js";
-import type { LogEntry } from "../types.js";
+import { COMMON_KEYS, type CommonSettings, type GivenGroup } from "./keys/peer.js";
+import { OPEN_KEYS, TIMER_KEYS } from "./keys/peer-connection.js";
+import { EXPORT_KEYS, IMPORT_KEYS } from "./keys/peer-routes.js";
+import type { PolicySteps } from "./keys/policy.js";
+import type { Policies } from "./policies.js";
+import { pick, settle } from "./reading/composites.js";
+import { checkRelation, type Relation, relationOf } from "./relation.js";
+import type { Review } from "./review.js";
+import { checkVersions, chooseProtocols, type PlaceOf } from "./versions.js";
 
-/** What can change while a peer stays up. */
+/** Every option of a peer or a range, with those of its group and with the defaults. */
+export interface Settings extends Omit<CommonSettings, "import" | "export" | "defaultRoute"> {
+  readonly as: number | "external";
+  /** Highest first. */
+  readonly versions: readonly number[];
+  readonly families: readonly (Family | FlowFamily)[];
+}
+
+/** What can change about the flow of routes while a peer stays up. */
 export interface Tuning {
   readonly policy: PeerPolicy;
   readonly advertisementInterval: number;
@@ -17,166 +31,148 @@ export interface Tuning {
   readonly maxPrefixes: number | undefined;
 }
 
-/** A peer's settings with their defaults, so that two which mean the same compare equal. */
+/** A peer's options in the forms that the layers take. Two that mean the same compare equal. */
 export interface Profile {
+  readonly settings: Settings;
   readonly peering: PeeringOptions & { readonly holdTime: number; readonly connectRetry: number };
   readonly internal: boolean;
+  /** It is in another member AS of our confederation. */
+  readonly confederate: boolean;
   readonly protection: Protection;
   readonly nextHops: FamilyAddresses;
   readonly reflectorClient: boolean;
   readonly tuning: Tuning;
 }
 
-/** Something that is allowed, and is likely a mistake. */
-export type Warning = Omit<LogEntry, "octets">;
-
-/** The options being read, and what has been found in them. */
-export interface Review {
-  readonly options: SpeakerOptions;
-  readonly problems: OptionProblem[];
-  readonly warnings: Warning[];
-}
-
-/** One peer or range of the options. */
+/** One peer or range, with the keys of its group under its own. */
 export interface Subject {
-  readonly settings: PeerSettings;
-  readonly path: OptionPath;
+  readonly given: GivenGroup;
+  readonly placeOf: PlaceOf;
   readonly name: string;
   readonly family: Family;
   readonly passive: boolean;
 }
 
-/** For each option that a version may refuse, a value that none does. */
-const HARMLESS: Partial<ConnectionOptions> = {
-  holdTime: HOLD_TIME,
-  families: ["ipv4"],
-  authentication: undefined,
-  capabilities: true,
-  linkType: "horizontal",
-  routerId: "10.0.0.1",
-  localAs: 1,
-  remoteAs: 1,
-};
-
-/** Highest version first. */
-export function byVersion(protocols: readonly Protocol[]): Protocol[] {
-  return protocols.toSorted((a: Protocol, b: Protocol): number => b.version - a.version);
+/** An entry's own keys over those of its group, and where each is written. */
+export function withGroup<T extends { readonly group?: string }>(
+  review: Review,
+  entry: T,
+  path: OptionPath,
+): { readonly given: T & GivenGroup; readonly placeOf: PlaceOf } {
+  const { group: name } = entry;
+  const group: GivenGroup =
+    (name && review.lookUp([...path, "group"], "group", name, review.options.groups)) || {};
+  const given: T & GivenGroup = { ...group, ...entry };
+  // Without the group, its absence would be reported in place of the cause.
+  const lacksGroup: boolean = !!name && !Object.hasOwn(review.options.groups ?? {}, name);
+  if (given.as === undefined && !lacksGroup) review.refuse([...path, "as"], review.missing);
+  const placeOf: PlaceOf = (key: string): OptionPath =>
+    name && key in group && !(key in entry) ? ["groups", name, key] : [...path, key];
+  return { given, placeOf };
 }
 
-/** Why a version cannot say the options, if it cannot. */
-export function objectionOf(protocol: Protocol, options: ConnectionOptions): string | undefined {
-  try {
-    protocol.createConnection(options);
-    return undefined;
-  } catch (error: unknown) {
-    if (!(error instanceof ValueError)) throw error;
-    return error.message;
-  }
-}
-
-function chooseProtocols({ options, problems }: Review, { settings, path }: Subject): Protocol[] {
-  const { versions, edition } = settings;
-  const known: number[] = options.protocols.map(({ version }: Protocol): number => version);
-  for (const [index, version] of (versions ?? []).entries()) {
-    if (known.includes(version)) continue;
-    const reason: string = `this speaker has no version ${version}, only ${known.join(", ")}`;
-    problems.push({ path: [...path, "versions", index], reason });
-  }
-  const editions: string[] = options.protocols.flatMap((protocol: Protocol): string[] =>
-    Object.keys(protocol.editions ?? { [protocol.edition]: protocol }),
-  );
-  if (edition !== undefined && !editions.includes(edition)) {
-    problems.push({ path: [...path, "edition"], reason: `it must be ${editions.join(" or ")}` });
-  }
-  return byVersion(options.protocols)
-    .filter(({ version }: Protocol): boolean => versions?.includes(version) ?? true)
-    .map((protocol: Protocol): Protocol => protocol.editions?.[edition ?? ""] ?? protocol);
-}
-
-/** The highest version must be able to say the options. A lower one that cannot is left out. */
-function checkVersions(review: Review, { path }: Subject, peering: PeeringOptions): void {
-  const [highest]: readonly (Protocol | undefined)[] = peering.protocols;
-  const objection: string | undefined = highest && objectionOf(highest, peering);
-  if (!highest || objection === undefined) return;
-  // The option at fault is the one whose replacement changes the objection.
-  const key: string =
-    Object.entries(HARMLESS).find(
-      ([name, value]: [string, unknown]): boolean =>
-        objectionOf(highest, { ...peering, [name]: value }) !== objection,
-    )?.[0] ?? "versions";
-  const places: Readonly<Record<string, OptionPath>> = {
-    localAs: ["as"],
-    routerId: ["routerId"],
-    remoteAs: [...path, "as"],
+function peeringOf(
+  review: Review,
+  settings: Settings,
+  relation: Relation,
+): Omit<Profile["peering"], "protocols"> {
+  const { as, routerId, confederation } = review.options;
+  const { versions: _, edition: __, families, ...offers } = pick(OPEN_KEYS, settings);
+  const { advertisementInterval: _a, sendHoldTime: _s, ...timers } = pick(TIMER_KEYS, settings);
+  const { gracefulRestart: restart, role, strictRole, routeServerClient } = settings;
+  const isWanted = (family: Family | FlowFamily): boolean => families.includes(family);
+  return {
+    ...offers,
+    ...timers,
+    routerId,
+    localAs: settings.localAs ?? (confederation && relation === "external" ? confederation.id : as),
+    remoteAs: settings.as === "external" ? 0 : settings.as,
+    anyExternalAs: settings.as === "external",
+    inConfederation: !!confederation && relation !== "external",
+    families: FAMILIES.filter(isWanted),
+    flowFamilies: FLOW_FAMILIES.some(isWanted) ? FLOW_FAMILIES.filter(isWanted) : undefined,
+    gracefulRestart: restart && {
+      restartTime: restart.restartTime,
+      helperOnly: restart.helperOnly,
+      longLivedTime: restart.longLived,
+    },
+    role,
+    strictRole,
+    routeServerClient,
   };
-  const reason: string = objection.replace(new RegExp(`^${key} `), "it ");
-  review.problems.push({ path: places[key] ?? [...path, key], reason });
 }
 
-function tuningOf({ warnings }: Review, { settings, name }: Subject, internal: boolean): Tuning {
-  const policyOf = (key: "import" | "export", effect: string): Policy => {
-    if (settings[key] !== undefined) return structuredClone(settings[key]);
-    if (internal) return "accept";
+function policyOf(
+  review: Review,
+  policies: Policies,
+  { name, placeOf }: Subject,
+  settings: CommonSettings,
+  relation: Relation,
+): PeerPolicy {
+  const { as, defaultRoute, advertisementInterval } = settings;
+  const resolve = (side: "import" | "export", effect: string): Policy => {
+    const steps: PolicySteps | undefined = settings[side];
+    const peerAs: number | undefined = typeof as === "number" ? as : undefined;
+    if (steps !== undefined) return policies.resolve(steps, placeOf(side), { side, peerAs });
+    if (relation !== "external") return "accept";
     // RFC 8212.
-    const message: string = `no route is ${effect} this external peer, since it has no "${key}" policy; set ${key} to accept, reject or rules`;
-    warnings.push({ level: "warn", event: "no-policy", peer: name, message });
+    const message = `no route is ${effect} this external peer, since it has no "${side}" policy; set ${side} to accept, reject or rules`;
+    review.warnings.push({ level: "warn", event: "no-policy", peer: name, message });
     return "reject";
   };
-  const { advertisementInterval = 0, sendHoldTime, maxPrefixes } = settings;
-  const policy: PeerPolicy = {
-    import: policyOf("import", "accepted from"),
-    export: policyOf("export", "sent to"),
-    nextHopSelf: settings.nextHopSelf ?? false,
-    thirdPartyNextHop: settings.thirdPartyNextHop ?? false,
-    defaultRoute: settings.defaultRoute ?? false,
-    split: [...(settings.split ?? [])],
-    splitLimit: settings.splitLimit,
+  const { maxPrefixes: _, ...taken } = pick(IMPORT_KEYS, settings);
+  return {
+    ...taken,
+    ...pick(EXPORT_KEYS, settings),
+    import: resolve("import", "accepted from"),
+    export: resolve("export", "sent to"),
+    defaultRoute:
+      typeof defaultRoute === "object"
+        ? policies.changes(defaultRoute, placeOf("defaultRoute"))
+        : defaultRoute,
     paced: advertisementInterval > 0,
   };
-  return { policy, advertisementInterval, sendHoldTime, maxPrefixes };
 }
 
-/** Fills in the defaults, and notes what is wrong with the settings taken together. */
-export function profileOf(review: Review, subject: Subject): Profile {
-  const { settings, path, family, passive } = subject;
-  const { as: localAs, routerId } = review.options;
-  const { password, ttlSecurity = false, reflectorClient = false, nextHopIpv6 } = settings;
-  const internal: boolean = settings.as === localAs;
-  const peering: Profile["peering"] = {
-    protocols: chooseProtocols(review, subject),
-    localAs,
-    remoteAs: settings.as,
-    routerId,
-    passive,
-    holdTime: settings.holdTime ?? HOLD_TIME,
-    keepaliveTime: settings.keepaliveTime,
-    connectRetry: settings.connectRetry ?? CONNECT_RETRY,
-    idleHold: settings.idleHold,
-    delayOpen: settings.delayOpen ?? 0,
-    strict: settings.strict ?? false,
-    linkType: settings.linkType ?? "horizontal",
-    families: FAMILIES.filter((one: Family): boolean =>
-      (settings.families ?? [family]).includes(one),
-    ),
-    capabilities: settings.capabilities ?? true,
-    authentication: settings.authentication,
-    automaticStart: settings.automaticStart ?? true,
-    dampPeerOscillations: settings.dampPeerOscillations ?? true,
-    sendNotificationWithoutOpen: settings.sendNotificationWithoutOpen ?? false,
-    collisionDetectEstablished: settings.collisionDetectEstablished ?? false,
-    trackTcpState: settings.trackTcpState ?? false,
+/** Fills in the defaults, and notes what is wrong with the options taken together. */
+export function profileOf(review: Review, policies: Policies, subject: Subject): Profile {
+  const { given, placeOf, family, passive } = subject;
+  const all: CommonSettings = settle(COMMON_KEYS, given);
+  const protocols: Protocol[] = chooseProtocols(review, all, placeOf);
+  const { import: _import, export: _export, defaultRoute: _defaultRoute, ...plain } = all;
+  const settings: Settings = {
+    ...plain,
+    as: all.as ?? review.options.as,
+    versions: protocols.map(({ version }: Protocol): number => version),
+    edition: protocols[0]?.edition,
+    families: [...new Set(all.families ?? [family])].sort(),
   };
-  checkVersions(review, subject, peering);
-  if (reflectorClient && !internal) {
-    const reason: string = `only an internal peer can be a client, and AS ${settings.as} is not ours`;
-    review.problems.push({ path: [...path, "reflectorClient"], reason });
+  const relation: Relation = relationOf(review.options, settings.as);
+  const peering: Profile["peering"] = {
+    ...peeringOf(review, settings, relation),
+    protocols,
+    passive,
+  };
+  if (all.as !== undefined) {
+    checkRelation(review, settings, relation, placeOf);
+    checkVersions(review, peering, placeOf);
   }
+  const { password, ttlSecurity, advertisementInterval, sendHoldTime, maxPrefixes } = settings;
   return {
+    settings,
     peering,
-    internal,
-    protection: { password, ttlSecurity },
-    nextHops: { ipv4: settings.nextHopIpv4, ipv6: nextHopIpv6 && normalAddress(nextHopIpv6) },
-    reflectorClient,
-    tuning: tuningOf(review, subject, internal),
+    internal: relation === "internal",
+    confederate: relation === "confederate",
+    protection: { password, ttlSecurity: ttlSecurity !== undefined, hops: ttlSecurity },
+    nextHops: { ipv4: settings.nextHopIpv4, ipv6: settings.nextHopIpv6 },
+    reflectorClient: settings.reflectorClient,
+    tuning: {
+      policy: policyOf(review, policies, subject, all, relation),
+      advertisementInterval,
+      sendHoldTime,
+      maxPrefixes: maxPrefixes?.total,
+    },
   };
 }
+
+export { byVersion, objectionOf } from "./versions.js";
