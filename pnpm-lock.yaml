@@ -77,6 +77,9 @@ importers:
       '@polybgp/rib':
         specifier: workspace:^
         version: link:../../packages/rib
+      '@polybgp/rpki':
+        specifier: workspace:^
+        version: link:../../packages/rpki
       '@polybgp/speaker':
         specifier: workspace:^
         version: link:../../packages/speaker

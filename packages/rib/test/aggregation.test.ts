@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { aggregatePaths } from "../src/aggregation/aggregate-paths.js";
-import { AS, bgp2, createRib, SELF } from "./support.js";
+import { AS, bgp2, createRib, networks, SELF } from "./support.js";
 
 const P = "30.0.0.0/8";
 const [ONE, TWO] = ["30.1.0.0/16", "30.2.0.0/16"];
@@ -84,6 +84,58 @@ test("one aggregate contributes to a wider one, and neither keeps the other aliv
   a.withdraw("30.1.1.0/24");
   settle();
   expect(b.prefixes()).toEqual([]);
+});
+
+test("a large table is gone through in many steps, and changes meanwhile are counted once", () => {
+  const { rib, attach, settle, best } = createRib();
+  const [a, b] = [attach("a", 1), attach("b", 2)];
+  const all = networks(6000);
+  for (const [at, prefix] of all.entries()) a.announce(prefix, { asPath: [1, 10 + (at % 3000)] });
+  settle();
+  b.log.length = 0;
+  rib.setAggregates([{ prefix: "200.0.0.0/8", asSet: true, summaryOnly: true }]);
+  rib.step();
+  expect(best("200.0.0.0/8")).toBeUndefined();
+  a.withdraw([all[0], all[3000], all[2999], all[5999]]);
+  settle();
+  expect(best("200.0.0.0/8").asPath.flat()).toEqual([
+    1,
+    ...Array.from({ length: 2998 }, (_, at) => 11 + at),
+  ]);
+  rib.setAggregates([{ prefix: "200.0.0.0/8", summaryOnly: true }]);
+  settle();
+  expect(b.prefixes()).toEqual(["200.0.0.0/8"]);
+  a.withdraw(all);
+  settle();
+  expect([b.prefixes(), rib.size.attributeSets]).toEqual([[], 0]);
+});
+
+test("an aggregate is in the table before it hides its routes, and until they are back", () => {
+  const { rib, attach, settle, best } = createRib();
+  const [a, b] = [attach("a", 1), attach("b", 2)];
+  a.announce(networks(6000));
+  settle();
+  for (const list of [[{ prefix: "200.0.0.0/8", summaryOnly: true }], []]) {
+    rib.setAggregates(list);
+    while (rib.step()) {
+      const isHidden = rib.explain("200.0.9.0/24").deliveries[1].reason === "summary-only";
+      expect(isHidden && !best("200.0.0.0/8")).toBe(false);
+    }
+    expect([b.table.size, best("200.0.0.0/8") !== undefined]).toEqual(
+      list[0] ? [1, true] : [6000, false],
+    );
+  }
+});
+
+test("a contributor that adds no AS and no community leaves an as-set aggregate alone", () => {
+  const { rib, a, settle } = setUp({ asSet: true });
+  a.announce(ONE, { asPath: [1, 5] });
+  settle();
+  const changes = [];
+  rib.onBestChange = ({ prefix }) => changes.push(prefix);
+  a.announce(TWO, { asPath: [1, 5], med: 9, communities: ["llgr-stale"] });
+  settle();
+  expect(changes).toEqual([TWO]);
 });
 
 test("an aggregated path meets the conditions of RFC 4271 §9.2.2.2", () => {

@@ -1,6 +1,6 @@
 import { decodeAttributes, encodeAttributes, type Route, ValueError } from "@polybgp/core";
 import { PrefixKey } from "../store/prefix-key.js";
-import type { Provenance } from "./context.js";
+import type { PolicyContext, Provenance } from "./context.js";
 import { Filter, type Way } from "./filter.js";
 import { LOCAL } from "./subject.js";
 import type { AspaState, Policy, RpkiState } from "./types.js";
@@ -36,6 +36,12 @@ export interface RouteFilterOptions {
   readonly peerAs?: number;
 }
 
+/** What a policy's words mean there. */
+export function contextOf({ side, localAs, peerAs }: RouteFilterOptions): PolicyContext {
+  const repeated: number | undefined = side === "import" ? peerAs : localAs;
+  return { side, localAs, peerAs, prependAs: peerAs === localAs ? undefined : repeated };
+}
+
 function provenanceOf({ from = "local", address, groups = [], version }: FilterInput): Provenance {
   const kind: Provenance["kind"] = from === "local" || from === "aggregate" ? from : "peer";
   return { ...LOCAL, kind, name: from, address: address ?? LOCAL.address, groups, version };
@@ -48,11 +54,8 @@ export class RouteFilter {
 
   /** Throws a `ValueError`. */
   constructor(policy: Policy, options: RouteFilterOptions) {
-    const { side, localAs, peerAs } = options;
-    const neighborAs: number | undefined = side === "import" ? peerAs : localAs;
     this.filter = Filter.of(policy, {
-      ...options,
-      prependAs: peerAs === localAs ? undefined : neighborAs,
+      ...contextOf(options),
       validator: {
         originOf: (): RpkiState => this.route?.rpki ?? "not-found",
         pathOf: (): AspaState => this.route?.aspa ?? "unknown",
