@@ -1,1 +1,10 @@
-export {};
+export {
+  BFD_PORTS,
+  type BfdPacket,
+  type BfdState,
+  decodePacket,
+  describeDiagnostic,
+  encodePacket,
+} from "./packet.js";
+export { BfdSession } from "./session.js";
+export type * from "./types.js";
