@@ -47,8 +47,10 @@ export class JsonReader {
         this.index = 0;
       } else if (code === QUOTE) {
         this.inString = true;
+        if (this.depth === RECORD_DEPTH && this.isWanted) throw this.fault("it is not an object");
         if (this.depth === KEY_DEPTH) [start, this.item] = [at, ""];
       } else if (code === OPEN_OBJECT || code === OPEN_LIST) {
+        if (this.depth === KEY_DEPTH && code !== OPEN_LIST) this.key = "";
         if (this.depth === KEY_DEPTH && this.isWanted) this.hasList = true;
         if (this.depth++ === RECORD_DEPTH && this.isWanted) [start, this.item] = [at, ""];
       } else if (code === CLOSE_OBJECT || code === CLOSE_LIST) {
@@ -87,8 +89,12 @@ export class JsonReader {
       this.index++;
     } catch (error: unknown) {
       if (!(error instanceof ValueError || error instanceof SyntaxError)) throw error;
-      throw new ValueError(`${this.key}[${this.index}]: ${error.message}`);
+      throw this.fault(error.message);
     }
+  }
+
+  private fault(reason: string): ValueError {
+    return new ValueError(`${this.key}[${this.index}]: ${reason}`);
   }
 
   private addRoa({ prefix, maxLength, asn }: Record<string, unknown>): void {
