@@ -1,18 +1,18 @@
+import type { Family } from "@polybgp/core";
 import { Rib, type RibWarning } from "@polybgp/rib";
 import { systemClock } from "./clock.js";
 import type { Plan } from "./config/plan.js";
 import { messageOf } from "./errors.js";
 import { type EventName, Events } from "./events.js";
 import { Log } from "./log.js";
+import { Links } from "./net/links.js";
 import { tcp } from "./net/tcp.js";
-import type { SpeakerOptions } from "./options.js";
-import type { Clock, InterfaceAddress, Stream, Transport } from "./platform.js";
+import type { SpeakerInput } from "./options.js";
+import type { Clock, Stream, Transport } from "./platform.js";
 import { Scheduler } from "./scheduler.js";
 import { Taps } from "./tap.js";
-import type { SpeakerEvents } from "./types.js";
-
-/** The seconds for which the list of interfaces is trusted, as hundreds of peers ask at once. */
-const INTERFACES_AGE: number = 1;
+import type { RouteUpdate, SpeakerEvents } from "./types.js";
+import { updateTap } from "./updates.js";
 
 /** Prefixes that are withdrawn and not yet dealt with. A peer could make them faster than that. */
 const MAX_LEFTOVERS: number = 1_000_000;
@@ -21,6 +21,7 @@ const MAX_LEFTOVERS: number = 1_000_000;
 export class Context {
   readonly clock: Clock;
   readonly transport: Transport;
+  readonly links: Links;
   readonly random: () => number;
   readonly events: Events;
   readonly log: Log;
@@ -29,17 +30,19 @@ export class Context {
   readonly taps: Taps = new Taps((error: unknown): void => this.reportFailure("a tap", error));
   /** True from a restart until the peers have sent their tables. No route is sent meanwhile. */
   restarting = false;
-  /** Whether we claim that forwarding outlived our last connections (RFC 4724 §3). */
-  forwarding = true;
+  /** The families whose forwarding outlived the last run (RFC 4724 §3). */
+  forwarding: readonly Family[] = [];
   private readonly closing: Set<Promise<void>> = new Set();
-  private known: readonly InterfaceAddress[] = [];
-  private knownAt: number = Number.NEGATIVE_INFINITY;
+  private untapUpdates: (() => void) | undefined;
 
-  constructor(options: SpeakerOptions, plan: Plan, onWarning: (warning: RibWarning) => void) {
-    const { as, routerId, clusterId, tieBreak } = plan;
+  constructor(options: SpeakerInput, plan: Plan, onWarning: (warning: RibWarning) => void) {
+    const { as, routerId, clusterId, confederation, tieBreak } = plan;
     const { resolver } = options;
     this.clock = options.clock ?? systemClock;
     this.transport = options.transport ?? tcp;
+    this.links = new Links(this.transport, this.clock, (error: unknown): void =>
+      this.reportFailure("listing the interfaces", error),
+    );
     this.random = options.random ?? Math.random;
     this.events = new Events(
       (): void => this.hookRoutes(),
@@ -57,19 +60,11 @@ export class Context {
       as,
       routerId,
       clusterId,
+      confederation,
       tieBreak,
       resolver: resolver && resolve,
       onWarning,
     });
-  }
-
-  get interfaces(): readonly InterfaceAddress[] {
-    if (this.clock.now() - this.knownAt > INTERFACES_AGE) {
-      const list = (): readonly InterfaceAddress[] => this.transport.interfaces();
-      this.known = this.attempt("listing the interfaces", list) ?? this.known;
-      this.knownAt = this.clock.now();
-    }
-    return this.known;
   }
 
   /** Closes a stream, so that `flushed` waits for it. */
@@ -95,6 +90,13 @@ export class Context {
     this.rib.onBestChange = this.events.isHeard("route")
       ? (change: SpeakerEvents["route"]): void => this.events.emit("route", change)
       : undefined;
+    if (this.events.isHeard("update")) {
+      const emit = (update: RouteUpdate): void => this.events.emit("update", update);
+      this.untapUpdates ??= this.taps.add(updateTap(emit));
+    } else {
+      this.untapUpdates?.();
+      this.untapUpdates = undefined;
+    }
   }
 
   /** Runs a task, and reports its exception in place of throwing it. */

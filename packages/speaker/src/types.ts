@@ -1,7 +1,7 @@
 // What a speaker reports. Each is plain data that survives JSON.
 
-import type { Family, MessageCounts, Route, State } from "@polybgp/core";
-import type { BestChange, RouteCounts } from "@polybgp/rib";
+import type { Family, FlowFamily, MessageCounts, Role, Route, State } from "@polybgp/core";
+import type { BestChange, PeerPreview, RouteCounts } from "@polybgp/rib";
 
 /** A state of the machine, in lower case. */
 export type PeerState = Lowercase<State>;
@@ -71,8 +71,8 @@ export interface PeerStatus extends RouteCounts {
   /** The AS that it knows us by, if that is not our own. */
   readonly localAs?: number;
   /** Our role and the one that the peer announced (RFC 9234). */
-  readonly role?: string;
-  readonly remoteRole?: string;
+  readonly role?: Role;
+  readonly remoteRole?: Role;
   readonly gracefulRestart?: RestartStatus;
   /** The families that have several paths for a prefix, in each direction (RFC 7911). */
   readonly addPaths?: { readonly receive: readonly Family[]; readonly send: readonly Family[] };
@@ -90,6 +90,7 @@ export interface PeerStatus extends RouteCounts {
   readonly identifier?: string;
   readonly localAddress?: string;
   readonly families: readonly Family[];
+  readonly flowFamilies?: readonly FlowFamily[];
   readonly localCapabilities: readonly string[];
   readonly remoteCapabilities: readonly string[];
   readonly timers: PeerTimers;
@@ -173,22 +174,6 @@ export interface ConfigurationChanges {
   readonly settings: readonly string[];
 }
 
-/** How many routes a change of configuration would add, take away and alter. */
-export interface RouteShift {
-  readonly gained: number;
-  readonly lost: number;
-  readonly changed: number;
-}
-
-/** What a new configuration would do to the routes of one established peer. */
-export interface PeerPreview {
-  readonly peer: string;
-  /** The routes that we accept from it. */
-  readonly import: RouteShift;
-  /** The routes that we send to it. */
-  readonly export: RouteShift;
-}
-
 /** What `Speaker.configure` would do. */
 export interface ConfigurationPreview extends ConfigurationChanges {
   /** For each peer whose routes would change. */
@@ -202,8 +187,8 @@ export interface StartOptions {
    * sent until they have all sent theirs, and then `restart-complete` follows (RFC 4724 §4.1).
    */
   readonly restarted?: boolean;
-  /** False tells peers to drop the routes that they kept, as forwarding was lost. Default: true. */
-  readonly forwarding?: boolean;
+  /** The families that were forwarded all along. Peers drop our old routes of others. Default: all. */
+  readonly forwarding?: boolean | readonly Family[];
 }
 
 /** How to stop. */

@@ -142,7 +142,7 @@ test("a peer that flaps without pause fills neither the log nor its history", as
     await world.run(0.01);
   }
   expect(speaker.peer(THEM).flaps).toBe(100);
-  expect(speaker.peer(THEM).history).toHaveLength(32);
+  expect(speaker.peer(THEM).history).toHaveLength(4);
   expect(speaker.logged("peer-down")).toHaveLength(10);
   expect([speaker.size.paths, world.ends.size]).toEqual([0, 0]);
 });

@@ -1,4 +1,5 @@
-// Speakers of mixed versions in a random topology, whose links fail and whose routes come and go.
+// Speakers of mixed versions in a random topology, whose links fail, whose routes come and go, and
+// which restart. Some keep stale routes, and some send several paths.
 
 import { expect, test } from "vitest";
 import { collect, OPEN_POLICY, World } from "./support/world.js";
@@ -10,7 +11,13 @@ const SEEDS = Array.from(
   (_, at) => FIRST_SEED + at,
 );
 const VERSION_SETS = [[1], [2], [3], [4], [4], [2, 3], [3, 4], [1, 4], [1, 2, 3, 4]];
-const EDITIONS = ["rfc1654", "rfc1771", "rfc4271"];
+const EDITIONS = ["rfc1654", "rfc1771", "rfc4271", "rfc4271", "rfc4271"];
+const EXTENSIONS = [
+  {},
+  { gracefulRestart: { restartTime: 60 } },
+  { gracefulRestart: { restartTime: 20, longLived: 100 }, addPaths: "both", addPathsLimit: 2 },
+  { gracefulRestart: true, addPaths: "both", addPathsLimit: 3 },
+];
 
 const address = (node) => `10.0.0.${node + 1}`;
 /** One that every version can say, and one that only BGP-4 can. */
@@ -42,6 +49,7 @@ async function build(world) {
         edition,
         connectRetry: 30,
         advertisementInterval: pick([0, 0, 5]),
+        ...(edition === "rfc4271" && (a !== node || versions.includes(4)) && pick(EXTENSIONS)),
       }));
     speakers.push(
       await world.speaker(address(node), { as: 100 + node, routes: prefixes(node), peers }),
@@ -75,6 +83,8 @@ test.for(SEEDS)(
     const isUp = ({ a, b }) =>
       !world.isCut(address(a), address(b)) && !stopped.has(a) && !stopped.has(b);
 
+    let keptStale = false;
+    let keptSeveral = false;
     const mishaps = [
       ({ a, b }) => world.cut(address(a), address(b)),
       ({ a, b }) => world.cut(address(a), address(b)),
@@ -85,6 +95,13 @@ test.for(SEEDS)(
         for (const prefix of prefixes(a)) speakers[a][action](prefix);
       },
       ({ b }) => (toggle(stopped, b) ? speakers[b].stop() : speakers[b].start()),
+      async ({ a }) => {
+        if (stopped.has(a)) return;
+        await speakers[a].stop({ graceful: true });
+        await world.run(world.random() ** 2 * 150);
+        keptStale ||= speakers.some((speaker) => speaker.peers().some(({ stale }) => stale > 0));
+        await speakers[a].start();
+      },
     ];
 
     for (let round = 0; round < 4; round++) {
@@ -110,6 +127,10 @@ test.for(SEEDS)(
       }
 
       const tables = await Promise.all(speakers.map((speaker) => collect(speaker.routes())));
+      expect(tables.flat().filter(({ stale }) => stale)).toEqual([]);
+      keptSeveral ||= tables.some(
+        (table) => new Set(table.map(({ prefix, from }) => prefix + from)).size < table.length,
+      );
       for (const source of nodes) {
         for (const [index, prefix] of prefixes(source).entries()) {
           const usable = links.filter((link) => isUp(link) && (index === 0 || link.version === 4));
@@ -131,5 +152,7 @@ test.for(SEEDS)(
       }
     }
     expect(new Set(links.map(({ version }) => version)).size).toBe(4);
+    if (seed === 1105)
+      expect({ keptStale, keptSeveral }).toEqual({ keptStale: true, keptSeveral: true });
   },
 );

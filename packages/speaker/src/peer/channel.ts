@@ -18,9 +18,10 @@ export interface ChannelOwner {
 export class Channel implements StreamHandler, Reader {
   readonly id: TransportId;
   readonly stream: Stream;
+  /** False while our own attempt to connect is under way. */
+  isUp: boolean;
   private readonly scheduler: Scheduler;
   private owner: ChannelOwner | undefined;
-  private isUp: boolean;
   private unread = 0;
   private leftOut: Uint8Array | undefined;
 

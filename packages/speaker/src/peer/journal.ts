@@ -1,26 +1,36 @@
-import type { Agreement, Closure, Handling, MessageCounts, State } from "@polybgp/core";
+import type { Agreement, Closure, Family, Handling, MessageCounts, State } from "@polybgp/core";
 import type { NoteKind, PeeringAction, PeeringStatus } from "@polybgp/negotiation";
 import type { PeerPlan } from "../config/plan.js";
 import type { Context } from "../context.js";
 import { printable } from "../log.js";
+import type { Tap } from "../tap.js";
 import type {
-  HistoryEntry,
   LogLevel,
   PeerError,
   PeerEvent,
   PeerState,
   PeerStatus,
+  SpeakerEvents,
 } from "../types.js";
+import { adviceOn, adviceOnCrashes, cautionsFor } from "./advice.js";
+import type { Exchange } from "./exchange.js";
+import { History } from "./history.js";
 
 /** What a peering counts. */
 type Totals = Pick<PeeringStatus, "received" | "sent" | "downgrades">;
 
 /** The actions that ask for nothing to be done. */
-export type News = PeeringAction & { readonly type: "state" | "note" | "warning" | "end-of-rib" };
+export type News = PeeringAction & { readonly type: "state" | "note" | "warning" };
 
-type Dated<T> = readonly [at: number, entry: T];
+type Dated = readonly [at: number, error: PeerError];
 
-const MAX_HISTORY: number = 32;
+type Summary = Pick<
+  PeerStatus,
+  "as" | "messages" | "flaps" | "downgrades" | "lastError" | "lastAttempt" | "history"
+>;
+
+/** A silent close within these seconds of our UPDATEs may be a crash on them. */
+const CRASH_WINDOW = 10;
 /** The ends that our own operator asked for. */
 const CHOSEN: readonly Closure["fault"][] = ["shutdown", "deconfigured", "reset", "reconfigured"];
 
@@ -49,11 +59,21 @@ export function lowerCase(state: State): PeerState {
   return state.toLowerCase() as PeerState;
 }
 
-function errorOf({ by, reason, notification }: Closure): PeerError {
+function isChosen({ by, fault }: Closure): boolean {
+  return by === "local" && CHOSEN.includes(fault);
+}
+
+/** Whether the connection just broke, or was closed with no word of why. */
+function isSilent({ by, fault, notification }: Closure): boolean {
+  return by !== "local" && !fault && !notification;
+}
+
+function errorOf({ by, reason, notification }: Closure, detail?: string): PeerError {
   if (!notification) return { by, reason: printable(reason) };
   const { code, subcode, text } = notification;
   const words: string = `${by === "local" ? "sent" : "received"} NOTIFICATION ${code}/${subcode}, ${reason}`;
-  return { by, reason: printable(text ? `${words}: "${text}"` : words), code, subcode };
+  const more: string | undefined = text ? `"${text}"` : detail;
+  return { by, reason: printable(more ? `${words}: ${more}` : words), code, subcode };
 }
 
 function sum(a: MessageCounts, b: MessageCounts): MessageCounts {
@@ -66,8 +86,15 @@ function sum(a: MessageCounts, b: MessageCounts): MessageCounts {
 export class Journal {
   plan: PeerPlan;
   private readonly context: Context;
-  private readonly history: Dated<string>[] = [];
-  private lastError: Dated<PeerError> | undefined;
+  private readonly history: History = new History();
+  private lastError: Dated | undefined;
+  private lastAttempt: Dated | undefined;
+  /** Whether `lastError` says why the peer is down now, so that a silent close must not replace it. */
+  private isTelling = false;
+  /** The connections in a row that ended as if the peer had crashed on our UPDATEs. */
+  private crashes = 0;
+  /** The AS in the last OPEN, for a range that takes any. */
+  private lastAs = 0;
   private lastClosure: Closure | undefined;
   private flaps = 0;
   /** Of the peerings that came before the present one. */
@@ -90,40 +117,70 @@ export class Journal {
       const { kind, text, closure } = news.note;
       // A peer that is not there yet is no surprise, but a NOTIFICATION is.
       this.record(closure?.notification && kind === "failure" ? "warn" : LEVELS[kind], kind, text);
-    } else if (news.type === "warning") {
+    } else {
       const { reason, handling, octets } = news;
       const outcome: string = (handling && OUTCOMES[handling]) ?? "";
       this.log("warn", octets ? "bad-update" : "peer-warning", reason + outcome, octets);
-    } else {
-      this.context.events.emit("end-of-rib", { ...this.subject, family: news.family });
     }
   }
 
+  endOfRib(family: Family): void {
+    this.context.events.emit("end-of-rib", { ...this.subject, family });
+  }
+
+  /** Logs something, and keeps it in the history. */
+  record(level: LogLevel, event: string, message: string): void {
+    this.history.add(printable(message), this.context.clock.now());
+    this.log(level, event, message);
+  }
+
   moved(from: State, to: State): void {
-    const states: Record<"from" | "to", PeerState> = { from: lowerCase(from), to: lowerCase(to) };
-    this.context.events.emit("peer-state", { ...this.subject, ...states });
+    const change: SpeakerEvents["peer-state"] = {
+      ...this.subject,
+      from: lowerCase(from),
+      to: lowerCase(to),
+    };
+    this.context.events.emit("peer-state", change);
+    this.context.taps.tell((tap: Tap): void => tap.state?.(change));
     this.log("debug", "peer-state", `${from} to ${to}`);
   }
 
-  up({ version, edition }: Agreement): void {
+  up(agreement: Agreement): void {
+    const { version, edition } = agreement;
+    this.lastAs = agreement.remoteAs;
+    this.isTelling = false;
+    this.lastAttempt = undefined;
     this.context.events.emit("peer-up", { ...this.subject, version, edition });
     this.record("info", "peer-up", `established with BGP-${version} (${edition})`);
+    for (const { level, event, message } of cautionsFor(agreement, this.plan)) {
+      this.log(level, event, message);
+    }
   }
 
-  down(closure: Closure): void {
-    const error: PeerError = errorOf(closure);
+  /** `detail` adds to the name of our own NOTIFICATION. */
+  down(closure: Closure, { agreement, wroteAt }: Exchange, detail?: string): void {
+    const isSoon: boolean =
+      wroteAt !== undefined && this.context.clock.now() - wroteAt < CRASH_WINDOW;
+    this.crashes = isSoon && isSilent(closure) ? this.crashes + 1 : 0;
     this.flaps++;
-    this.lastError = [this.context.clock.now(), error];
+    const advice: string | undefined =
+      this.crashes > 1 ? adviceOnCrashes(agreement) : adviceOn(closure, this.plan, agreement);
+    const error: PeerError = { ...errorOf(closure, detail), ...(advice && { advice }) };
     this.context.events.emit("peer-down", { ...this.subject, ...error });
-    const chosen: boolean = closure.by === "local" && CHOSEN.includes(closure.fault);
-    this.record(chosen ? "info" : "warn", "peer-down", `down: ${error.reason}`);
+    this.record(isChosen(closure) ? "info" : "warn", "peer-down", `down: ${error.reason}`);
+    this.remember(closure, error);
   }
 
   /** Notes when the peering's last closure changed. */
   closed(closure: Closure | undefined): void {
     if (!closure || closure === this.lastClosure) return;
-    this.lastClosure = closure;
-    this.lastError = [this.context.clock.now(), errorOf(closure)];
+    const advice: string | undefined = adviceOn(closure, this.plan);
+    this.remember(closure, { ...errorOf(closure), ...(advice && { advice }) });
+  }
+
+  /** The last error says why the peer is down, although the connection ended in silence. */
+  keepLastError(): void {
+    this.isTelling = true;
   }
 
   /** Keeps the counts of a peering that is being replaced. */
@@ -131,26 +188,25 @@ export class Journal {
     this.earlier = this.totals(status);
   }
 
-  summary(
-    status: PeeringStatus,
-  ): Pick<PeerStatus, "messages" | "flaps" | "downgrades" | "lastError" | "history"> {
+  summary(status: PeeringStatus): Summary {
     const now: number = this.context.clock.now();
     const { received, sent, downgrades } = this.totals(status);
-    const { lastError, flaps } = this;
+    const aged = (dated: Dated | undefined): PeerStatus["lastError"] =>
+      dated && { ...dated[1], age: now - dated[0] };
     return {
+      as: this.subject.as,
       messages: { received, sent },
-      flaps,
+      flaps: this.flaps,
       downgrades,
-      lastError: lastError && { ...lastError[1], age: now - lastError[0] },
-      history: this.history.map(
-        ([at, message]: Dated<string>): HistoryEntry => ({ age: now - at, message }),
-      ),
+      lastError: aged(this.lastError),
+      lastAttempt: aged(this.lastAttempt),
+      history: this.history.list(now),
     };
   }
 
   private get subject(): PeerEvent {
     const { name, address, peering } = this.plan;
-    return { peer: name, address, as: peering.remoteAs };
+    return { peer: name, address, as: peering.remoteAs || this.lastAs };
   }
 
   private totals({ received, sent, downgrades }: Totals): Totals {
@@ -161,10 +217,18 @@ export class Journal {
     };
   }
 
-  private record(level: LogLevel, event: string, message: string): void {
-    if (this.history.push([this.context.clock.now(), printable(message)]) > MAX_HISTORY) {
-      this.history.shift();
+  private remember(closure: Closure, error: PeerError): void {
+    const dated: Dated = [this.context.clock.now(), error];
+    const { advice } = error;
+    this.lastClosure = closure;
+    if (this.isTelling && isSilent(closure) && !advice) {
+      this.lastAttempt = dated;
+      return;
     }
-    this.log(level, event, message);
+    if (advice && advice !== this.lastError?.[1].advice) this.log("warn", "advice", advice);
+    this.lastError = dated;
+    this.lastAttempt = undefined;
+    // That the password may be wrong is no longer true once the peer answers in some way.
+    this.isTelling = isSilent(closure) ? this.crashes > 1 && !!advice : !isChosen(closure);
   }
 }

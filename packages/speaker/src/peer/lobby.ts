@@ -14,14 +14,14 @@ const MAX_LOOKS: number = 64;
 
 /** The peer of that AS; of several, one that is down, and then one that is passive. */
 function likeliest(peers: readonly Peer[], as: number | undefined): Peer | undefined {
-  const fit = ({ plan: { peering }, exchange }: Peer): number => {
+  const fit = ({ plan: { peering }, connection }: Peer): number => {
     const isAs: boolean = peering.remoteAs === as || (as === AS_TRANS && peering.remoteAs > 0xffff);
-    return (isAs ? 4 : 0) + (exchange ? 0 : 2) + (peering.passive ? 1 : 0);
+    return (isAs ? 4 : 0) + (connection ? 0 : 2) + (peering.passive ? 1 : 0);
   };
   return peers.toSorted((a: Peer, b: Peer): number => fit(b) - fit(a))[0];
 }
 
-/** A connection that is heard out first, and then passed on with what it has said. */
+/** A connection whose OPEN is read first, and then passed on with it. */
 class Caller implements StreamHandler {
   readonly stream: Stream;
   private readonly lobby: Lobby;
@@ -66,6 +66,7 @@ class Caller implements StreamHandler {
       return;
     }
     this.lobby.leave(this);
+    this.stream.protect?.(peer.plan.protection);
     peer.accept({
       endpoints: this.arrival.endpoints,
       refuse: (): void => this.lobby.dismiss(this),
@@ -82,8 +83,9 @@ class Caller implements StreamHandler {
       .candidates(this.arrival)
       .flatMap(({ plan }: Peer): readonly Protocol[] => plan.peering.protocols);
     // A protocol's exception would otherwise end the process from a socket's callback.
-    return this.lobby.context.attempt("reading a caller's OPEN", (): Sighting | undefined =>
-      sight([...new Set(protocols)], this.heard),
+    return this.lobby.context.attempt(
+      "reading the OPEN of an incoming connection",
+      (): Sighting | undefined => sight([...new Set(protocols)], this.heard),
     );
   }
 }

@@ -1,275 +1,288 @@
-import type { Agreement, CeaseReason, Closure } from "@polybgp/core";
-import {
-  Peering,
-  type PeeringAction,
-  type PeeringEvent,
-  type PeeringStatus,
-  type TransportEndpoints,
-  type TransportId,
+import type { Agreement, CeaseReason, Closure, Family, RestartState } from "@polybgp/core";
+import type {
+  PeeringEvent,
+  PeeringOptions,
+  TransportEndpoints,
+  TransportId,
 } from "@polybgp/negotiation";
+import type { PeerPolicy } from "@polybgp/rib";
 import { needsReset } from "../config/difference.js";
 import type { PeerPlan } from "../config/plan.js";
 import type { Context } from "../context.js";
-import { messageOf } from "../errors.js";
-import type { Arrival, Stream, StreamHandler } from "../platform.js";
-import { Timers } from "../timers.js";
-import { Channel, type ChannelOwner } from "./channel.js";
+import { PeerLink } from "../net/peer-link.js";
+import { StaleRoutes } from "../restart/stale-routes.js";
+import type { Hold, ServedPeer } from "../services/service.js";
+import type { Channel } from "./channel.js";
+import { Driver, type Report } from "./driver.js";
 import { Exchange } from "./exchange.js";
-import { Journal, type News } from "./journal.js";
-import { NextHops } from "./next-hops.js";
+import { ceaseFor, describeExcess, type Excess, excessOf, isRaised } from "./prefix-limit.js";
 
 /** The seconds that a peer stays down after an exception. */
-const RECOVERY_TIME: number = 5;
-const RECOVERY: string = "recovery";
+const RECOVERY_TIME = 5;
+const RECOVERY = "recovery";
 
 /** Who hears of a peer's turns. */
 export interface PeerWatcher {
   established(peer: Peer): void;
   /** It has no transport connection left. */
   vacated(peer: Peer): void;
+  /** It has gone up or down, or was enabled or disabled. */
+  changed(): void;
 }
 
-/** Runs one peer's `Peering`: gives it events, and carries out its actions. */
-export class Peer implements ChannelOwner {
-  readonly journal: Journal;
-  readonly timers: Timers;
-  enabled = true;
+/** One peer: whether it may be up, and its routes while it is and for a while after. */
+export class Peer extends Driver implements ServedPeer {
+  readonly stale: StaleRoutes;
+  enabled: boolean;
+  drained = false;
   /** Set while it is established. */
-  exchange: Exchange | undefined;
-  private readonly context: Context;
+  connection: Exchange | undefined;
   private readonly watcher: PeerWatcher;
-  private readonly channels: Map<TransportId, Channel> = new Map();
-  private peering: Peering;
-  private nextHops: NextHops | undefined;
-  private lastId: TransportId = 0;
+  private readonly holds: Map<string, Hold> = new Map();
+  private link: PeerLink;
   private running = false;
-  /** Set from an exception until the peering has been replaced. */
-  private failure: Closure | undefined;
+  private hasBeenUp = false;
+  /** Set from a connection's end by `maxPrefixes` until the next one is up. */
+  private excess: Excess | undefined;
 
   constructor(context: Context, plan: PeerPlan, watcher: PeerWatcher) {
-    this.context = context;
+    super(context, plan);
     this.watcher = watcher;
-    this.journal = new Journal(context, plan);
-    this.timers = new Timers(context.clock, (): void => {
-      for (const channel of this.channels.values()) context.scheduler.release(channel);
-    });
-    this.peering = this.newPeering();
+    this.enabled = plan.settings.enabled;
+    this.stale = new StaleRoutes(context, this.journal);
+    this.link = this.newLink();
   }
 
-  get plan(): PeerPlan {
-    return this.journal.plan;
+  get isRestarting(): boolean {
+    return this.stale.phase !== undefined && !this.connection;
   }
 
-  get status(): PeeringStatus {
-    return this.peering.status;
-  }
-
-  /** Whether it has no transport connection. */
-  get isVacant(): boolean {
-    return this.channels.size === 0;
+  /** Why it is kept down although it is enabled. */
+  get heldDown(): string | undefined {
+    const [hold]: Iterable<Hold | undefined> = this.holds.values();
+    return hold?.reason;
   }
 
   start(): void {
     this.running = true;
-    this.timers.clear(RECOVERY);
-    if (this.enabled) this.handle({ type: "start" });
+    this.link.follow();
+    this.resume();
   }
 
-  stop(reason: CeaseReason, text?: string): void {
+  stop(reason: CeaseReason, text?: string, graceful?: boolean): void {
     this.running = false;
-    this.timers.clear(RECOVERY);
-    this.handle({ type: "stop", reason, text });
+    this.link.leave();
+    this.halt({ type: "stop", reason, text, graceful });
   }
 
-  /** Follows a new plan, and says whether that took a reset. */
-  configure(plan: PeerPlan): boolean {
-    const reset: boolean = needsReset(this.plan, plan);
-    const { running } = this;
-    if (reset) this.stop("reconfigured");
+  enable(): void {
+    this.enabled = true;
+    this.resume();
+    this.watcher.changed();
+  }
+
+  disable(text?: string): void {
+    this.enabled = false;
+    this.halt({ type: "stop", reason: "shutdown", text });
+    this.watcher.changed();
+  }
+
+  drain(drained: boolean): void {
+    if (drained === this.drained) return;
+    this.drained = drained;
+    this.journal.record("info", "drain", drained ? "drained" : "no longer drained");
+    this.retune();
+  }
+
+  holdDown(key: string, hold: Hold): void {
+    if (!this.holds.has(key)) this.journal.record("warn", "held-down", `kept down: ${hold.reason}`);
+    this.holds.set(key, hold);
+    this.halt({ type: "stop", reason: hold.cease });
+  }
+
+  release(key: string): void {
+    if (this.holds.delete(key)) this.resume();
+    else this.connectNow();
+  }
+
+  /** Follows a new plan, with a reset only if the OPEN or the socket depends on what differs. */
+  configure(plan: PeerPlan): void {
+    const before: PeerPlan = this.plan;
+    const reset: boolean = needsReset(before, plan);
+    const { enabled, maxPrefixes } = plan.settings;
+    if (before.settings.enabled && !enabled) this.disable();
+    if (reset) this.handle({ type: "stop", reason: "reconfigured" });
     this.journal.plan = plan;
+    if (plan.address !== before.address || !plan.settings.gracefulRestart) this.stale.drop();
     if (reset) {
+      this.link.leave();
+      this.link = this.newLink();
+      if (this.running) this.link.follow();
       this.replacePeering();
-      if (running) this.start();
+      this.resume();
     } else {
-      this.exchange?.tune(plan.tuning);
-      this.checkOverflow();
+      this.handle({ ...plan.peering, type: "retune" });
+      if (this.excess && isRaised(this.excess, maxPrefixes)) this.handle({ type: "end-idle-hold" });
     }
-    return reset;
+    this.retune();
+    if (enabled && !before.settings.enabled) this.enable();
   }
 
-  accept(arrival: Arrival): void {
-    const id: TransportId = ++this.lastId;
-    if (this.failure) {
-      arrival.refuse();
-      return;
-    }
-    if (this.plan.peering.trackTcpState) this.handle({ type: "requested" });
-    this.open(
-      id,
-      (handler: StreamHandler): Stream => arrival.accept(handler, this.plan.protection),
-    );
-    this.handle({ type: "accepted", id, ...arrival.endpoints });
+  /** Lets another peer take its name in the table. `configure` must follow. */
+  giveUpName(): void {
+    // No configured name has a control character.
+    (this.connection?.table ?? this.stale.table)?.update({ name: `${this.plan.name}\n` });
   }
 
-  handle(event: PeeringEvent): void {
-    if (this.failure) return;
-    try {
-      this.prepare(event);
-      for (const action of this.peering.handle(event)) this.carryOut(action, event);
-    } catch (error: unknown) {
-      this.fail(error);
-      return;
+  /** What the table is to do with its routes under a plan. */
+  policyUnder({ tuning }: PeerPlan): PeerPolicy {
+    return { ...tuning.policy, drain: this.drained };
+  }
+
+  wrote(channel: Channel): void {
+    if (this.connection?.channel === channel) this.connection.wrote();
+  }
+
+  protected peeringOptions(): PeeringOptions {
+    const { peering } = this.plan;
+    const state = (): RestartState => this.restartState();
+    return {
+      ...peering,
+      gracefulRestart: peering.gracefulRestart && { ...peering.gracefulRestart, state },
+      random: this.context.random,
+      isOnLink: (nextHop: string): boolean => this.link.nextHops.isOnLink(nextHop),
+    };
+  }
+
+  protected take(report: Report): void {
+    switch (report.type) {
+      case "established":
+        this.establish(report.id, report.agreement, report.endpoints);
+        break;
+      case "down":
+        this.end(report.closure);
+        break;
+      case "end-of-rib":
+        this.stale.endOfRib(report.family);
+        this.connection?.take(report);
+        this.journal.endOfRib(report.family);
+        break;
+      case "flow-end-of-rib":
+        this.stale.endOfRib(report.family);
+        break;
+      case "state":
+      case "note":
+      case "warning":
+        this.journal.tell(report);
+        break;
+      default:
+        this.connection?.take(report);
     }
-    this.exchange?.watchBacklog();
-    if (event.type === "data") this.checkOverflow();
-    if (this.exchange) return;
+  }
+
+  protected handled(event: PeeringEvent): void {
+    this.connection?.watchBacklog();
+    if (event.type === "data") this.checkLimit();
+    if (this.connection) return;
     this.journal.closed(this.status.lastClosure);
     if (this.isVacant) this.watcher.vacated(this);
   }
 
-  wrote(channel: Channel): void {
-    if (this.exchange?.connection.channel === channel) this.exchange.wrote();
+  protected recovered(): void {
+    if (this.running) this.timers.set(RECOVERY, RECOVERY_TIME, (): void => this.resume());
   }
 
-  private prepare(event: PeeringEvent): void {
-    switch (event.type) {
-      case "connected":
-      case "accepted":
-        // The interfaces may have changed since the last connection.
-        if (!this.exchange) this.nextHops = undefined;
-        break;
-      case "connect-failed":
-      case "closed":
-      case "transport-error":
-        this.close(event.id);
-        break;
-    }
+  private resume(): void {
+    this.timers.clear(RECOVERY);
+    if (this.running && this.enabled && this.holds.size === 0) this.handle({ type: "start" });
   }
 
-  private carryOut(action: PeeringAction, cause: PeeringEvent): void {
-    switch (action.type) {
-      case "dial":
-        this.dial(action.id);
-        break;
-      case "send":
-        // UPDATEs are bounded by the marks on the backlog.
-        if (cause.type === "send") this.channels.get(action.id)?.stream.write(action.octets);
-        else this.channels.get(action.id)?.offer(action.octets);
-        break;
-      case "close":
-        this.close(action.id);
-        break;
-      case "set-timer":
-        this.timers.set(action.key, action.seconds, (): void =>
-          this.handle({ type: "timer", key: action.key }),
-        );
-        break;
-      case "clear-timer":
-        this.timers.clear(action.key);
-        break;
-      case "established":
-        this.establish(action.id, action.agreement, action.endpoints);
-        break;
-      case "down":
-        this.end(action.closure);
-        break;
-      case "routes":
-        this.exchange?.receive(action.changes);
-        break;
-      case "refresh-requested":
-        this.exchange?.refreshRequested(action.family);
-        break;
-      default:
-        this.journal.tell(action as News);
-    }
+  private halt(stop: PeeringEvent): void {
+    this.timers.clear(RECOVERY);
+    this.stale.refuseDuring((): void => this.handle(stop));
   }
 
-  private dial(id: TransportId): void {
-    const { address, port, localAddress, protection } = this.plan;
-    this.open(
-      id,
-      (handler: StreamHandler): Stream =>
-        this.context.transport.dial({ address, port, localAddress, ...protection }, handler),
+  private newLink(): PeerLink {
+    const { address, localAddress, internal, peering } = this.plan;
+    return new PeerLink(
+      this.context.links,
+      { address, localAddress, internal, strict: peering.strict ?? false },
+      {
+        lost: (reason: string): void => this.linkLost(reason),
+        returned: (): void => this.connectNow(),
+        readdressed: (): void => this.connection?.readdress(this.link.nextHops),
+      },
     );
   }
 
-  private open(id: TransportId, open: (handler: StreamHandler) => Stream): void {
-    this.channels.set(id, new Channel(id, this, this.context.scheduler, open));
+  private linkLost(reason: string): void {
+    if (!this.plan.settings.checkLink) return;
+    const wasUp: boolean = this.connection !== undefined;
+    // RFC 4724 §4.2: nothing can be forwarded to it, so its routes are not worth keeping.
+    this.stale.refuseDuring((): void => this.sever(reason));
+    if (wasUp) this.journal.keepLastError();
   }
 
-  private close(id: TransportId): void {
-    const channel: Channel | undefined = this.channels.get(id);
-    if (!channel) return;
-    this.channels.delete(id);
-    channel.finish();
-    this.context.close(channel.stream);
+  /** Cuts a wait short, unless a connection is under way or the wait is meant to last. */
+  private connectNow(): void {
+    if (this.isTalking || this.excess || this.plan.peering.automaticStart === false) return;
+    this.handle({ type: "reset" });
+  }
+
+  private retune(): void {
+    const policy: PeerPolicy = this.policyUnder(this.plan);
+    if (this.connection) this.connection.tune(this.plan, policy);
+    else this.stale.tune(policy);
+    this.checkLimit();
+  }
+
+  private restartState(): RestartState {
+    const { families = [], flowFamilies = [] } = this.plan.peering;
+    const { restarting, forwarding } = this.context;
+    // RFC 8538 §4: a reset while we run leaves forwarding as it was.
+    const intact: readonly Family[] = this.hasBeenUp ? families : forwarding;
+    return { restarting, forwarding: [...intact, ...flowFamilies] };
   }
 
   private establish(id: TransportId, agreement: Agreement, endpoints: TransportEndpoints): void {
     const channel: Channel | undefined = this.channels.get(id);
     if (!channel) return;
-    this.exchange = new Exchange(this.context, {
+    this.stale.expect(agreement);
+    this.connection = new Exchange(this.context, {
       plan: this.plan,
+      policy: this.policyUnder(this.plan),
       agreement,
-      localAddress: endpoints.localAddress,
+      endpoints,
       channel,
-      nextHops: this.currentNextHops(),
+      nextHops: this.link.nextHops,
       timers: this.timers,
       handle: (event: PeeringEvent): void => this.handle(event),
     });
+    this.stale.resume(this.connection.table);
+    this.hasBeenUp = true;
+    this.excess = undefined;
     this.journal.up(agreement);
+    this.context.taps.up(this.connection);
     this.watcher.established(this);
+    this.watcher.changed();
   }
 
   private end(closure: Closure): void {
-    if (!this.exchange) return;
-    this.exchange.end();
-    this.exchange = undefined;
-    this.journal.down(closure);
+    const { connection, excess } = this;
+    if (!connection) return;
+    this.connection = undefined;
+    connection.end();
+    this.context.taps.down(connection, closure);
+    this.journal.down(closure, connection, excess && describeExcess(excess));
+    this.stale.keep(connection.table, connection.agreement, closure);
+    this.watcher.changed();
   }
 
-  private checkOverflow(): void {
-    const stop: PeeringEvent | undefined = this.exchange?.overflow();
-    if (stop) this.handle(stop);
-  }
-
-  private currentNextHops(): NextHops {
-    const { address, internal, peering } = this.plan;
-    const strict: boolean = peering.strict ?? false;
-    this.nextHops ??= new NextHops(this.context.interfaces, { address, internal, strict });
-    return this.nextHops;
-  }
-
-  private newPeering(): Peering {
-    return new Peering({
-      ...this.plan.peering,
-      random: this.context.random,
-      isOnLink: (nextHop: string): boolean => this.currentNextHops().isOnLink(nextHop),
-    });
-  }
-
-  private replacePeering(): void {
-    const { failure, status } = this;
-    for (const id of this.channels.keys()) this.close(id);
-    if (failure) this.end(failure);
-    this.journal.closed(failure);
-    if (status.state !== "Idle") this.journal.moved(status.state, "Idle");
-    this.journal.retire(status);
-    this.timers.clearAll();
-    this.peering = this.newPeering();
-    this.failure = undefined;
-  }
-
-  /** After an exception the machine cannot be trusted, so this peer alone begins again. */
-  private fail(error: unknown): void {
-    this.failure = { by: "local", reason: `internal error: ${messageOf(error)}` };
-    this.context.reportFailure("handling a peer", error, this.plan.name);
-    for (const id of this.channels.keys()) this.close(id);
-    // The table may be in the middle of a step.
-    this.context.clock.defer((): void => {
-      if (!this.failure) return;
-      this.replacePeering();
-      if (this.running) this.timers.set(RECOVERY, RECOVERY_TIME, (): void => this.start());
-    });
+  private checkLimit(): void {
+    const { connection } = this;
+    const { maxPrefixes } = this.plan.settings;
+    if (!connection || !maxPrefixes) return;
+    this.excess = excessOf(connection.table, maxPrefixes);
+    if (this.excess) this.handle(ceaseFor(this.excess, connection.lastFamily));
   }
 }

@@ -1,31 +1,38 @@
 import { ValueError } from "@polybgp/core";
 import { covers, type Prefix } from "@polybgp/core/toolkit";
 import { BGP_PORT, hostPrefix, normalAddress } from "../addresses.js";
-import { differenceOf } from "../config/difference.js";
+import { peerChanges } from "../config/difference.js";
 import type { PeerPlan, Plan, RangePlan } from "../config/plan.js";
 import type { Context } from "../context.js";
 import type { Arrival } from "../platform.js";
-import type { ConfigurationChanges, Difference } from "../types.js";
+import { isClassful } from "./advice.js";
 import { Lobby } from "./lobby.js";
 import { Peer, type PeerWatcher } from "./peer.js";
-
-/** 10.0.0.0/9, which only a classless version can say. */
-const SUBNET = ["ipv4", 0x0a000000, 9] as const;
 
 /** The seconds that a peer from a range is remembered, with its negotiation and its idle hold. */
 const REMEMBERED: number = 120;
 
-function isClassful({ exchange }: Peer): boolean {
-  return exchange?.connection.agreement.writer.refuse(...SUBNET) !== undefined;
+/** One that was disabled or drained stays, or it would simply come back as it was. */
+function isGone({ plan, enabled, drained, isVacant, isRestarting }: Peer): boolean {
+  return plan.range !== undefined && enabled && !drained && isVacant && !isRestarting;
 }
 
-/** One that was disabled stays, or it would simply come back. */
-function isGone({ plan, enabled, isVacant }: Peer): boolean {
-  return plan.range !== undefined && enabled && isVacant;
+function planFromRange(ranges: Plan["peerRanges"], address: string): PeerPlan | undefined {
+  if (ranges.size === 0) return undefined;
+  const host: Prefix = hostPrefix(address);
+  let longest: [string, RangePlan] | undefined;
+  for (const entry of ranges) {
+    const { prefix } = entry[1];
+    if (covers(prefix, host) && prefix.length > (longest?.[1].prefix.length ?? -1)) longest = entry;
+  }
+  return (
+    longest && { ...longest[1].profile, name: address, address, port: BGP_PORT, range: longest[0] }
+  );
 }
 
 /** The peers: those configured, and those that have come from a range. */
 export class Roster implements PeerWatcher {
+  readonly changed: () => void;
   private readonly context: Context;
   private readonly lobby: Lobby;
   private readonly byName: Map<string, Peer> = new Map();
@@ -34,14 +41,23 @@ export class Roster implements PeerWatcher {
   private ranges: Plan["peerRanges"] = new Map();
   private running = false;
 
-  constructor(context: Context) {
+  /** `changed` is called when a peer comes, goes, or changes its standing. */
+  constructor(context: Context, changed: () => void) {
     this.context = context;
+    this.changed = changed;
     this.lobby = new Lobby(context, (arrival: Arrival): Peer[] => this.candidates(arrival));
   }
 
   /** Leaves out those that came from a range and have gone. */
   get present(): Peer[] {
     return this.peers.filter((peer: Peer): boolean => !isGone(peer));
+  }
+
+  /** The names of the configured peers that may come up. */
+  get expected(): string[] {
+    return this.peers
+      .filter(({ plan, enabled }: Peer): boolean => enabled && !plan.range)
+      .map(({ plan }: Peer): string => plan.name);
   }
 
   private get peers(): Peer[] {
@@ -67,45 +83,46 @@ export class Roster implements PeerWatcher {
     for (const peer of this.peers) peer.start();
   }
 
-  stop(message?: string): void {
+  stop(message?: string, graceful?: boolean): void {
     this.running = false;
     this.lobby.clear();
     for (const peer of this.peers) {
-      peer.stop("shutdown", message);
+      peer.stop("shutdown", message, graceful);
       if (peer.plan.range) this.remove(peer);
     }
   }
 
-  enable(peer: Peer): void {
-    peer.enabled = true;
-    if (this.running) peer.start();
-  }
-
-  configure({ peers, peerRanges }: Plan): Pick<ConfigurationChanges, "peers" | "peerRanges"> {
-    const { added, removed, changed } = differenceOf(this.configured, peers);
-    const ranges: Difference = differenceOf(this.ranges, peerRanges);
+  /** The plan that each peer would follow under a new configuration. One with none would go. */
+  successors({ peers, peerRanges }: Plan): Map<Peer, PeerPlan | undefined> {
+    const { successors } = peerChanges(this.configured, peers);
     const taken: Set<string> = new Set(peers.keys());
     for (const { address } of peers.values()) taken.add(address);
-    this.configured = peers;
-    this.ranges = peerRanges;
+    const planOf = ({ name, address, range }: PeerPlan): PeerPlan | undefined => {
+      if (!range) return successors.get(name);
+      return taken.has(name) ? undefined : planFromRange(peerRanges, address);
+    };
+    return new Map(
+      this.peers.map((peer: Peer): [Peer, PeerPlan | undefined] => [peer, planOf(peer.plan)]),
+    );
+  }
 
-    const reset: string[] = [];
-    for (const peer of this.peers) {
-      const { name, address, range } = peer.plan;
-      const plan: PeerPlan | undefined = range ? this.planFromRange(address) : peers.get(name);
-      if (!plan || (range && taken.has(name))) {
-        this.remove(peer);
-      } else if (range) {
-        peer.configure(plan);
-      } else if (changed.includes(name) && peer.configure(plan)) {
-        reset.push(name);
-      }
+  configure(next: Plan): void {
+    const successors: Map<Peer, PeerPlan | undefined> = this.successors(next);
+    this.configured = next.peers;
+    this.ranges = next.peerRanges;
+    // Two peers may swap names, so every name that changes is freed first.
+    for (const [peer, plan] of successors) {
+      if (!plan) this.remove(peer);
+      else if (plan.name !== peer.plan.name) peer.giveUpName();
     }
+    this.byName.clear();
     this.byAddress.clear();
-    for (const peer of this.peers) this.index(peer);
-    for (const [name, plan] of peers) if (!this.byName.has(name)) this.add(plan);
-    const stayed: string[] = changed.filter((name: string): boolean => !reset.includes(name));
-    return { peers: { added, removed, changed: stayed, reset }, peerRanges: ranges };
+    for (const [peer, plan] of successors) {
+      if (!plan) continue;
+      peer.configure(plan);
+      this.index(peer);
+    }
+    for (const [name, plan] of next.peers) if (!this.byName.has(name)) this.add(plan);
   }
 
   /** Gives a connection to its peer, or turns it away. */
@@ -118,13 +135,17 @@ export class Roster implements PeerWatcher {
     if (peers.length === 1) peers[0].accept(arrival);
     else if (peers.length > 1) this.lobby.enter(arrival);
     else this.turnAway(arrival, refusal);
+    // One that was made for a connection which it then refused must not stay for ever.
+    for (const peer of this.byAddress.get(remoteAddress) ?? [])
+      if (peer.isVacant) this.vacated(peer);
   }
 
   established(peer: Peer): void {
-    if (!peer.plan.internal) return;
+    if (!peer.plan.internal || !peer.connection) return;
+    const classful: boolean = isClassful(peer.connection.agreement);
     const other: Peer | undefined = this.peers.find(
-      (one: Peer): boolean =>
-        one.plan.internal && one.exchange !== undefined && isClassful(one) !== isClassful(peer),
+      ({ plan, connection }: Peer): boolean =>
+        plan.internal && connection !== undefined && isClassful(connection.agreement) !== classful,
     );
     if (!other) return;
     const message: string = `internal peers ${peer.plan.name} and ${other.plan.name} mix BGP-4 with an older version, so they can choose differently and loop (RFC 1772 §8.2)`;
@@ -132,9 +153,10 @@ export class Roster implements PeerWatcher {
   }
 
   vacated(peer: Peer): void {
-    if (!isGone(peer) || this.named(peer.plan.name) !== peer) return;
+    if (!peer.plan.range || this.named(peer.plan.name) !== peer) return;
     peer.timers.set("forget", REMEMBERED, (): void => {
       if (isGone(peer)) this.remove(peer);
+      else if (peer.isRestarting) this.vacated(peer);
     });
   }
 
@@ -146,7 +168,13 @@ export class Roster implements PeerWatcher {
     }
   }
 
-  private candidates({ endpoints }: Arrival): Peer[] {
+  private candidates(arrival: Arrival): Peer[] {
+    return this.atEndpoints(arrival).filter(
+      ({ plan }: Peer): boolean => arrival.meets?.(plan.protection) ?? true,
+    );
+  }
+
+  private atEndpoints({ endpoints }: Arrival): Peer[] {
     return (this.byAddress.get(endpoints.remoteAddress) ?? []).filter(
       ({ plan: { localAddress = endpoints.localAddress } }: Peer): boolean =>
         localAddress === endpoints.localAddress,
@@ -160,33 +188,17 @@ export class Roster implements PeerWatcher {
     for (const peer of this.byAddress.get(remoteAddress) ?? []) {
       if (peer.plan.peering.trackTcpState) peer.handle({ type: "request-invalid" });
     }
-    const cause: string = refusal ?? `${localAddress} is not that peer's local address`;
+    const cause: string =
+      this.atEndpoints(arrival).length > 0
+        ? "it came from beyond the ttl-security limit, or without the password"
+        : (refusal ?? `${localAddress} is not that peer's local address`);
     const message: string = `turned away a connection from ${remoteAddress}: ${cause}`;
     this.context.log.limited("", { level: "warn", event: "unknown-peer", message });
   }
 
-  private rangeOf(address: string): [string, RangePlan] | undefined {
-    if (this.ranges.size === 0) return undefined;
-    const host: Prefix = hostPrefix(address);
-    let longest: [string, RangePlan] | undefined;
-    for (const entry of this.ranges) {
-      const { prefix } = entry[1];
-      if (covers(prefix, host) && prefix.length > (longest?.[1].prefix.length ?? -1))
-        longest = entry;
-    }
-    return longest;
-  }
-
-  private planFromRange(address: string): PeerPlan | undefined {
-    const found: [string, RangePlan] | undefined = this.rangeOf(address);
-    return (
-      found && { ...found[1].profile, name: address, address, port: BGP_PORT, range: found[0] }
-    );
-  }
-
   /** Makes a peer for an address, or says why not. */
   private addFromRange(address: string): string | undefined {
-    const plan: PeerPlan | undefined = this.planFromRange(address);
+    const plan: PeerPlan | undefined = planFromRange(this.ranges, address);
     if (!plan?.range || !this.running || this.byName.has(address))
       return "no peer has that address";
     const most: number = this.ranges.get(plan.range)?.maxPeers ?? 0;
@@ -204,13 +216,14 @@ export class Roster implements PeerWatcher {
 
   private add(plan: PeerPlan): void {
     const peer: Peer = new Peer(this.context, plan, this);
-    this.byName.set(plan.name, peer);
     this.index(peer);
     if (this.running) peer.start();
+    this.changed();
   }
 
   private index(peer: Peer): void {
-    const { address } = peer.plan;
+    const { name, address } = peer.plan;
+    this.byName.set(name, peer);
     this.byAddress.set(address, [...(this.byAddress.get(address) ?? []), peer]);
   }
 
@@ -221,5 +234,6 @@ export class Roster implements PeerWatcher {
     if (range) this.byAddress.delete(address);
     peer.stop("deconfigured");
     peer.timers.clearAll();
+    this.changed();
   }
 }

@@ -1,12 +1,22 @@
 // Each service's code is imported only when the configuration asks for it.
 
-import type { ServiceEntry } from "./service.js";
-
-/** What `Speaker.service` gives for each service. */
-export type ServiceStatuses = Record<never, never>;
+import type { Plan } from "../config/plan.js";
+import type { Service, ServiceEntry, ServiceHost } from "./service.js";
+import type { ServiceStatuses } from "./statuses.js";
 
 /** The name of a service. */
 export type ServiceName = keyof ServiceStatuses;
 
 /** Every service, in the order of starting. */
-export const SERVICES: { readonly [N in ServiceName]: ServiceEntry<ServiceStatuses[N]> } = {};
+export const SERVICES: { readonly [N in ServiceName]: ServiceEntry<ServiceStatuses[N]> } = {
+  rpki: {
+    isWanted: ({ rpki }: Plan): boolean => rpki !== undefined,
+    load: async (host: ServiceHost): Promise<Service<ServiceStatuses["rpki"]>> =>
+      new (await import("./rpki/service.js")).RpkiService(host),
+  },
+  bmp: {
+    isWanted: ({ bmp }: Plan): boolean => bmp.length > 0,
+    load: async (host: ServiceHost): Promise<Service<ServiceStatuses["bmp"]>> =>
+      new (await import("./bmp/service.js")).BmpService(host),
+  },
+};

@@ -1,4 +1,5 @@
 import type { CeaseReason } from "@polybgp/core";
+import type { AttachedPeer } from "@polybgp/rib";
 import type { PeerPlan, Plan } from "../config/plan.js";
 import type { Context } from "../context.js";
 import type { TappedConnection } from "../tap.js";
@@ -6,8 +7,8 @@ import type { PeerStatus } from "../types.js";
 
 /** Why a peer is kept down. */
 export interface Hold {
-  /** What an open connection is closed with. With none, it is closed without a NOTIFICATION. */
-  readonly cease?: CeaseReason;
+  /** What an open connection is closed with. */
+  readonly cease: CeaseReason;
   /** In words, for the peer's status and the log. */
   readonly reason: string;
 }
@@ -17,10 +18,12 @@ export interface ServedPeer {
   readonly plan: PeerPlan;
   readonly enabled: boolean;
   /** Set while it is established. */
-  readonly connection: TappedConnection | undefined;
+  readonly connection: (TappedConnection & { readonly table: AttachedPeer }) | undefined;
+  /** It is away, and its routes are kept by graceful restart. */
+  readonly isRestarting: boolean;
   /** Closes it, drops any stale routes, and keeps it down until `release` with the same key. */
   holdDown(key: string, hold: Hold): void;
-  /** Ends a hold. With none left, the peer connects at once. */
+  /** Ends a hold. With none left, or none to end, a peer that is waiting connects at once. */
   release(key: string): void;
 }
 

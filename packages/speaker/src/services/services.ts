@@ -1,7 +1,8 @@
 import type { Plan } from "../config/plan.js";
 import type { PeerStatus } from "../types.js";
-import { SERVICES, type ServiceName, type ServiceStatuses } from "./registry.js";
+import { SERVICES, type ServiceName } from "./registry.js";
 import type { ServedPeer, Service, ServiceEntry, ServiceHost } from "./service.js";
+import type { ServiceStatuses } from "./statuses.js";
 
 const ENTRIES: Readonly<Record<string, ServiceEntry<unknown>>> = SERVICES;
 

@@ -161,10 +161,27 @@ export class World {
     for (const end of this.ends) if (end.inbox.length > 0) end.schedule();
   }
 
+  /** Its `host.change({ links, addresses })` changes what a speaker sees of the interfaces. */
   transport(address, moreInterfaces = []) {
+    const addresses = [{ interface: "eth0", address, prefixLength: 16 }, ...moreInterfaces];
+    const links = [...new Set(addresses.map((own) => own.interface))].map((name) => ({
+      name,
+      up: true,
+    }));
+    let onChange;
+    const view = { links, addresses, close() {} };
+    const change = (changes) => {
+      Object.assign(view, changes);
+      onChange?.();
+    };
     return {
+      host: { change, addresses, links },
+      watch: (listener) => {
+        onChange = listener;
+        return view;
+      },
       whyUnprotected: () => "this network is in memory",
-      interfaces: () => [{ interface: "eth0", address, prefixLength: 16 }, ...moreInterfaces],
+      interfaces: () => view.addresses,
       listen: async (at, _guards, onArrival) => {
         const key = `${address} ${at.port}`;
         if (this.listeners.has(key)) throw Object.assign(new Error(), { code: "EADDRINUSE" });
@@ -201,7 +218,7 @@ export class World {
   }
 
   /** A started speaker, whose router ID is its address. An exception in it fails the test. */
-  async speaker(address, options, { interfaces, mayThrow = false } = {}) {
+  async speaker(address, options, { interfaces, mayThrow = false, start } = {}) {
     const { clock, random } = this;
     const transport = this.transport(address, interfaces);
     const speaker = watched(
@@ -211,8 +228,8 @@ export class World {
       const [first] = speaker.logged("exception");
       if (first && !mayThrow) throw new Error(first.message);
     });
-    await speaker.start();
-    return speaker;
+    await speaker.start(start);
+    return Object.assign(speaker, { host: transport.host });
   }
 
   /** A scripted peer that has dialled a speaker. */
