@@ -14,6 +14,8 @@ const UPDATE = `${"ff".repeat(16)}002f02000000144001010040020602010000fde9400304
 /** Fields that hold a time, a count of messages, a port or prose. Only their types are held. */
 const UNSTEADY =
   /^(age|uptime|remaining|messages|history|port|time|control|listen|http|passwordFile|password-file|lost|evidence|warnings|lastError|downgrades|summary|note|notes|meaning|description)$/;
+/** A wrong result of the release: BGP-1's Direction is no link type. */
+const CORRECTED = /\.role: "link-type" became/;
 const ROUTES = {
   1: ["11.0.0.0/8"],
   2: ["12.0.0.0/8", "11.0.0.0/8"],
@@ -35,6 +37,10 @@ function losses(old, now, path = "", steady = true) {
   if (typeof now !== "object" || now === null) return [`${path} is gone`];
   if (Array.isArray(old) && !steady)
     return old[0] && now[0] ? losses(old[0], now[0], path, false) : [];
+  if (path.endsWith(".deliveries")) {
+    // They come in the order in which the peers were established.
+    for (const list of [old, now]) list.sort((a, b) => a.peer.localeCompare(b.peer));
+  }
   if (Array.isArray(old) && old.length !== now.length) return [`${path} has another length`];
   return Object.entries(old).flatMap(([key, value]) =>
     losses(value, now[key], `${path}.${key}`, steady && !UNSTEADY.test(key)),
@@ -143,7 +149,7 @@ test.each([
   ["compare", "route", "10.0.0.0/8"],
 ])("%s %s gives its JSON fields", async (...args) => {
   const [old, now] = await Promise.all([released, COMMAND].map((one) => site(one).json(...args)));
-  expect(losses(old, now)).toEqual([]);
+  expect(losses(old, now).filter((loss) => !CORRECTED.test(loss))).toEqual([]);
 });
 
 test("the configuration here has every released key", () => {
