@@ -2,6 +2,7 @@
 
 import type { Family, FlowFamily, MessageCounts, Role, Route, State } from "@polybgp/core";
 import type { BestChange, PeerPreview, RouteCounts } from "@polybgp/rib";
+import type { BfdStatus } from "./services/bfd/status.js";
 
 /** A state of the machine, in lower case. */
 export type PeerState = Lowercase<State>;
@@ -74,6 +75,7 @@ export interface PeerStatus extends RouteCounts {
   readonly role?: Role;
   readonly remoteRole?: Role;
   readonly gracefulRestart?: RestartStatus;
+  readonly bfd?: BfdStatus;
   /** The families that have several paths for a prefix, in each direction (RFC 7911). */
   readonly addPaths?: { readonly receive: readonly Family[]; readonly send: readonly Family[] };
   /** True if IPv4 routes may have IPv6 next hops (RFC 8950). */

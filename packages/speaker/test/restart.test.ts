@@ -86,8 +86,9 @@ describe("as the helper", () => {
   });
 
   test("a new connection replaces the one that the peer has forgotten", async () => {
-    const { two, join, stale } = await helping(restart(30));
+    const { world, two, join, stale } = await helping(restart(30));
     const back = await join(2, { capabilities: restart(30, R) });
+    await world.run(2);
     expect([two.isClosed, two.notifications, back.isClosed]).toEqual([true, [], false]);
     expect(await stale()).toHaveLength(2);
   });
