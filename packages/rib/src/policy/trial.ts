@@ -8,7 +8,7 @@ import { DEFAULT_RULE, Filter, rulesOf, type Way } from "./filter.js";
 import { contextOf, type RouteFilterOptions } from "./route-filter.js";
 import type { Policy, Rule } from "./types.js";
 
-/** The peer that some routes of a trial came from. */
+/** The peer that some routes of a trial came from, or under the name `local`, we ourselves. */
 export type TrialSource = Omit<Provenance, "kind">;
 
 /** What one rule did in a trial. */
@@ -43,18 +43,19 @@ const MAX_EXAMPLES = 3;
 /** Runs a policy over many routes with no table, and counts what each of its rules takes. */
 export class PolicyTrial {
   private readonly filter: Filter;
+  private readonly validation: Validation;
   private readonly key: PrefixKey = new PrefixKey();
   private readonly tallies: readonly Tally[];
   private routes = 0;
   private accepted = 0;
   private undecided = 0;
 
-  /** Without a validator, `rpki` is `not-found` and `aspa` is `unknown`. Throws a `ValueError`. */
-  constructor(policy: Policy, options: RouteFilterOptions, validator?: Validator) {
+  /** Throws a `ValueError`. */
+  constructor(policy: Policy, options: RouteFilterOptions) {
     const { side, localAs: as } = options;
     const identity = { as, publicAs: as, members: new Set<number>(), routerId: 0, clusterId: 0 };
-    const validation: Validation = new Validation(identity, validator);
-    this.filter = Filter.of(policy, { ...contextOf(options), validator: validation });
+    this.validation = new Validation(identity);
+    this.filter = Filter.of(policy, { ...contextOf(options), validator: this.validation });
     const rules: Rule[] = [...rulesOf(policy), { name: DEFAULT_RULE, action: "reject" }];
     this.tallies = rules.map(({ name, action }: Rule, at: number): Tally => {
       const rule: string = typeof policy === "string" && at === 0 ? policy : `${side}[${at}]`;
@@ -73,11 +74,16 @@ export class PolicyTrial {
     return { routes, accepted, rejected: routes - accepted, undecided, rules };
   }
 
+  /** Until this is called, `rpki` is `not-found` and `aspa` is `unknown`. */
+  validateBy(validator: Validator): void {
+    this.validation.validator = validator;
+  }
+
   /** Counts the routes of an announcement. A withdrawal has none. */
   add({ family, prefixes, attributes }: RouteChange, source: TrialSource): void {
     const { filter, key } = this;
     if (!attributes) return;
-    filter.begin(attributes, { ...source, kind: "peer" });
+    filter.begin(attributes, { ...source, kind: source.name === "local" ? "local" : "peer" });
     for (let at = 0; at < prefixes.length; at += nlriSize(key.length)) {
       const last: Way = filter.run(key.read(family, prefixes, at));
       this.routes++;
