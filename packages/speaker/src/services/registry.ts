@@ -19,4 +19,9 @@ export const SERVICES: { readonly [N in ServiceName]: ServiceEntry<ServiceStatus
     load: async (host: ServiceHost): Promise<Service<ServiceStatuses["bmp"]>> =>
       new (await import("./bmp/service.js")).BmpService(host),
   },
+  checks: {
+    isWanted: ({ checkedRoutes }: Plan): boolean => checkedRoutes.size > 0,
+    load: async (host: ServiceHost): Promise<Service<ServiceStatuses["checks"]>> =>
+      new (await import("./checks/service.js")).ChecksService(host),
+  },
 };
