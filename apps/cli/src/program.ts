@@ -14,7 +14,7 @@ function createProgram(): Command {
     .showHelpAfterError("(add --help for the usage and an example)")
     .exitOverride();
   for (const register of COMMANDS) register(program);
-  return withExamples(program, "demo", "init", "run -c polybgp.yaml", "show peers");
+  return withExamples(program, "demo", "init", "run polybgp.yaml", "status", "show peers");
 }
 
 /** Runs one command line, and sets the exit status. */

@@ -54,6 +54,8 @@ test("whatever arrives, the answer is a result or a typed error", async () => {
     "up",
     "refresh",
     "igp",
+    "drain",
+    "53",
     "",
   );
   const value = fc.oneof(word, word, fc.jsonValue({ maxDepth: 2 }));
@@ -61,11 +63,13 @@ test("whatever arrives, the answer is a result or a typed error", async () => {
   const route = some("origin", "asPath", "nextHop", "med", "localPref", "community");
   const params = fc.oneof(
     some("peer", "target", "from", "to", "withheld", "action", "message"),
+    some("within", "asPath", "originAs", "community", "rejected", "best", "ephemeral"),
+    some("destination", "protocol", "port", "tcpFlags", "family", "then", "mark", "redirect"),
     route,
     value,
   );
-  const command = fc.constantFrom("peers", "routes", "explain", "announce", "withdraw", "peer");
-  const item = fc.oneof(fc.constant(["11.0.0.0/8"]), fc.array(value), value);
+  const command = fc.constantFrom("peers", "routes", "explain", "announce", "withdraw", "peer", "count", "hints", "status", "announce-flow", "withdraw-flow");
+  const item = fc.oneof(fc.array(fc.record({ prefix: word, flags: route, withdraw: value })), fc.array(value), value);
   const request = fc
     .tuple(fc.record({ command, params }), fc.array(fc.record({ item }), { maxLength: 2 }))
     .map(([head, body]) => Buffer.from(lines(head, ...body)));

@@ -102,6 +102,25 @@ test("HTTP can be turned on and off", async () => {
   await expect(fetch(`http://127.0.0.1:${http}/healthz`)).rejects.toThrow();
 });
 
+test("HTTP can move to a wider address on its port, and stays put if the reload fails", async () => {
+  const port = await freePort();
+  const answers = async () => expect((await fetch(`http://127.0.0.1:${port}/healthz`)).status).toBe(200);
+  edit({ http: `127.0.0.1:${port}` });
+  await bridge.json("reload");
+  bridge.configure({ ...config, http: `0.0.0.0:${port}`, listen: `127.0.0.1:${other.port}` });
+  expect((await bridge.run(["reload"])).status).toBe(1);
+  expect(await bridge.json("status")).toMatchObject({
+    http: `http://127.0.0.1:${port}/`,
+    problems: [expect.stringMatching(/^the last reload failed/), expect.anything()],
+  });
+  await answers();
+  for (const host of ["0.0.0.0", "127.0.0.1"]) {
+    edit({ http: `${host}:${port}` });
+    expect((await bridge.json("reload")).settings).toEqual(["http"]);
+    await answers();
+  }
+});
+
 test("a changed peer connects anew, and an untouched one has stayed up throughout", async () => {
   edit({ peers: [config.peers[0], { ...other.keys, versions: 2 }] });
   expect((await bridge.json("reload")).peers.reset).toEqual(["other"]);

@@ -1,17 +1,28 @@
 import { isDeepStrictEqual } from "node:util";
-import { type ConfigurationChanges, OptionError, Speaker } from "@polybgp/speaker";
-import { kebabCase } from "./config/key-names.js";
+import type { Family } from "@polybgp/core";
+import {
+  type ConfigurationChanges,
+  type ConfigurationPreview,
+  OptionError,
+  Speaker,
+  type StopOptions,
+} from "@polybgp/speaker";
+import { EphemeralRoutes } from "./announcements/ephemeral.js";
+import { changesThatNeed, kebabCase } from "@polybgp/speaker/toolkit";
+import { DAEMON_KEYS } from "./config/schema.js";
 import type { Config } from "./config/parse.js";
 import { type ControlRequest, listenForControl, type Reply } from "./control/server.js";
 import { makeDefaultSocketPath } from "./control/socket-path.js";
-import { ConfigError, Failure, messageOf, UsageError } from "./failure.js";
-import { type Daemon, HANDLERS } from "./handlers.js";
+import { ConfigError, causeOf, Failure, messageOf, UsageError } from "./failure.js";
+import { HANDLERS } from "./handlers.js";
 import { HttpListener } from "./http/listener.js";
 import type { Site } from "./http/site.js";
 import type { Log } from "./log.js";
 import { openParts, type Parts } from "./parts/index.js";
 import type { Part } from "./parts/part.js";
 import { PROTOCOLS } from "./protocols.js";
+import { setRestartMark, wasRestarted } from "./restart-mark.js";
+import type { Daemon } from "./service.js";
 import { describeChanges } from "./text/changes.js";
 import type { Endpoint } from "./values.js";
 
@@ -24,25 +35,26 @@ export interface DaemonOptions {
   readonly control?: string;
 }
 
-const FIXED_KEYS: readonly (keyof Config)[] = ["control", "kernel"];
-
 /** A speaker with its control socket, its HTTP listener and its optional parts. */
 export class RunningDaemon implements Daemon {
   readonly speaker: Speaker;
+  readonly parts: Parts;
+  readonly ephemeral: EphemeralRoutes;
   /** The path of its control socket. */
   readonly control: string;
+  /** Settles as the first `stop` does, whoever calls it. */
+  readonly stopped: Promise<void>;
+  config: Config;
+  reloadFailure: string | undefined;
   private readonly options: DaemonOptions;
-  readonly parts: Parts;
-  private config: Config;
-  private readonly http: HttpListener = new HttpListener(
-    (at: Endpoint): Promise<Site> => this.openSite(at),
-  );
+  private readonly http: HttpListener;
   private closeControl: (() => void) | undefined;
-  private stopped = false;
+  private followStop: ((stopping: Promise<void>) => void) | undefined;
+  private restarted = false;
   // Starting, each reload and stopping take turns.
   private turn: Promise<unknown> = Promise.resolve();
 
-  /** Gives a daemon that is ready, or leaves nothing behind and throws. */
+  /** Gives a daemon that is ready, or leaves all as it found it and throws. */
   static async start(options: DaemonOptions): Promise<RunningDaemon> {
     const config: Config = await options.load();
     const parts: Parts = await openParts(config, options.log);
@@ -51,7 +63,8 @@ export class RunningDaemon implements Daemon {
       await daemon.inTurn((): Promise<void> => daemon.open());
       return daemon;
     } catch (error: unknown) {
-      await daemon.stop();
+      // What an earlier run left for its successor stays for the next try.
+      await daemon.close({ graceful: daemon.restarted });
       throw error;
     }
   }
@@ -68,40 +81,53 @@ export class RunningDaemon implements Daemon {
       ...parts.kernel?.speakerOptions,
     });
     this.speaker.on("log", options.log);
+    this.ephemeral = new EphemeralRoutes(this.speaker);
+    this.http = new HttpListener(
+      async (at: Endpoint): Promise<Site> => (await import("./http/api.js")).serveDaemon(this, at),
+    );
+    this.stopped = new Promise((resolve: (stopping: Promise<void>) => void): void => {
+      this.followStop = resolve;
+    });
   }
 
-  /** Where its HTTP listener is, if it has one. */
   get url(): string | undefined {
     return this.http.url;
   }
 
-  /** Applies the difference to the configuration as it now stands; or throws, and changes nothing. */
   async reload(): Promise<ConfigurationChanges> {
     const { log } = this.options;
     try {
-      const changes: ConfigurationChanges = await this.inTurn(
-        (): Promise<ConfigurationChanges> => this.applyReload(),
+      const changes: ConfigurationChanges = await this.withNextConfig(
+        (next: Config): Promise<ConfigurationChanges> => this.apply(next),
       );
-      const message: string = `reloaded: ${describeChanges(changes).join("; ")}`;
+      this.reloadFailure = undefined;
+      const message = `reloaded: ${describeChanges(changes).join("; ")}`;
       log({ level: "info", event: "reload", message });
       return changes;
     } catch (error: unknown) {
-      for (const line of messageOf(error).split("\n")) {
+      const lines: string[] = messageOf(error).split("\n");
+      [this.reloadFailure] = lines;
+      for (const line of lines) {
         log({ level: "error", event: "reload-failed", message: `not reloaded: ${line}` });
       }
       throw error;
     }
   }
 
-  /** Sends each peer a Cease, and gives back all that the daemon holds. */
-  stop(): Promise<void> {
-    return this.inTurn(async (): Promise<void> => {
-      this.stopped = true;
-      await this.speaker.stop();
-      for (const part of Object.values<Part>({ ...this.parts })) await part.close();
-      this.http.close();
-      this.closeControl?.();
-    });
+  previewReload(): Promise<ConfigurationPreview> {
+    return this.withNextConfig(
+      (next: Config): Promise<ConfigurationPreview> => this.speaker.preview(next.speaker),
+    );
+  }
+
+  stop(cause: string, options: StopOptions = {}): Promise<void> {
+    if (this.followStop) {
+      const message = `stopping ${options.graceful ? "gracefully " : ""}on ${cause}`;
+      this.options.log({ level: "info", event: "stopping", message });
+      this.followStop(this.inTurn((): Promise<void> => this.close(options)));
+      this.followStop = undefined;
+    }
+    return this.stopped;
   }
 
   private inTurn<T>(task: () => Promise<T>): Promise<T> {
@@ -111,6 +137,8 @@ export class RunningDaemon implements Daemon {
   }
 
   private async open(): Promise<void> {
+    const { kernel } = this.parts;
+    this.restarted = wasRestarted(this.control);
     // First, so that a second daemon is refused before it touches anything.
     this.closeControl = await listenForControl(
       this.control,
@@ -118,36 +146,72 @@ export class RunningDaemon implements Daemon {
         if (Object.hasOwn(HANDLERS, command)) return HANDLERS[command](this, request);
         throw new UsageError(`the daemon has no command ${JSON.stringify(command)}`);
       },
+      // The saved state must be restored before a command changes any of it.
+      this.turn,
     );
     await this.http.moveFor(this.config.http, async (): Promise<void> => {
-      for (const part of Object.values<Part>({ ...this.parts })) await part.attach(this.speaker);
-      await this.speaker.start();
+      for (const part of Object.values<Part>(this.parts)) await part.attach(this.speaker);
+      const forwarding: readonly Family[] | undefined = kernel && (kernel.preserved ?? []);
+      this.restarted ||= Boolean(forwarding?.length);
+      await this.speaker.start({ restarted: this.restarted, forwarding });
+    });
+    this.mark(false);
+  }
+
+  private async close(options: StopOptions): Promise<void> {
+    if (options.graceful) this.parts.kernel?.freeze?.();
+    await this.speaker.stop(options);
+    for (const part of Object.values<Part>(this.parts)) await part.close(options.graceful);
+    this.http.close();
+    if (this.closeControl && options.graceful) this.mark(true);
+    // Last, so that whoever waits for it can start the next daemon at once.
+    this.closeControl?.();
+  }
+
+  private mark(restarting: boolean): void {
+    try {
+      setRestartMark(this.control, restarting);
+    } catch (error: unknown) {
+      const message = `cannot tell the next start how this run ended: ${causeOf(error)}`;
+      this.options.log({ level: "warn", event: "restart-mark", message });
+    }
+  }
+
+  /** Reads the file again for `use`, and adds the daemon's own keys to the changes that it gives. */
+  private withNextConfig<T extends ConfigurationChanges>(use: (next: Config) => Promise<T>): Promise<T> {
+    return this.inTurn(async (): Promise<T> => {
+      if (!this.followStop) throw new Failure("the daemon is stopping");
+      const next: Config = await this.options.load();
+      const own: string[] = Object.keys(DAEMON_KEYS).filter(
+        (key: string): boolean => !isDeepStrictEqual(Reflect.get(this.config, key), Reflect.get(next, key)),
+      );
+      const [fixed]: string[] = changesThatNeed("restart", DAEMON_KEYS, this.config, next);
+      if (fixed) {
+        throw new ConfigError(`${kebabCase(fixed)} cannot change while the daemon runs; restart it`);
+      }
+      for (const part of Object.values<Part>(this.parts)) part.check?.(next);
+      try {
+        const changes: T = await use(next);
+        return { ...changes, settings: [...changes.settings, ...own] };
+      } catch (error: unknown) {
+        if (!(error instanceof OptionError)) throw error;
+        throw new ConfigError(error.message.replace(/^[^:]*/gm, kebabCase));
+      }
     });
   }
 
-  private async openSite(at: Endpoint): Promise<Site> {
-    const { serveDaemon } = await import("./http/api.js");
-    return serveDaemon(this.speaker, at, (): readonly string[] => this.config.httpHosts ?? []);
-  }
-
-  private async applyReload(): Promise<ConfigurationChanges> {
-    if (this.stopped) throw new Failure("the daemon is stopping");
-    const next: Config = await this.options.load();
-    const differs = (key: keyof Config): boolean => !isDeepStrictEqual(this.config[key], next[key]);
-    const fixed: string | undefined = FIXED_KEYS.find(differs);
-    if (fixed) throw new ConfigError(`${fixed} cannot change while the daemon runs; restart it`);
-
-    try {
-      const changes: ConfigurationChanges = await this.http.moveFor(
-        next.http,
-        (): Promise<ConfigurationChanges> => this.speaker.configure(next.speaker),
-      );
-      const own: string[] = (["http", "httpHosts"] as const).filter(differs);
-      this.config = next;
-      return { ...changes, settings: [...changes.settings, ...own] };
-    } catch (error: unknown) {
-      if (!(error instanceof OptionError)) throw error;
-      throw new ConfigError(error.message.replace(/^[^:]*/gm, kebabCase));
+  private async apply(next: Config): Promise<ConfigurationChanges> {
+    const changes: ConfigurationChanges = await this.http.moveFor(
+      next.http,
+      (): Promise<ConfigurationChanges> => this.speaker.configure(next.speaker),
+    );
+    this.config = next;
+    for (const prefix of [...changes.routes.added, ...changes.routes.changed]) {
+      this.ephemeral.forget(prefix);
     }
+    for (const part of Object.values<Part>(this.parts)) await part.configure?.(next);
+    this.parts.state?.reloaded(changes);
+    await this.parts.state?.saved();
+    return changes;
   }
 }

@@ -3,7 +3,7 @@
 
 process.on("SIGUSR1", (): void => {});
 
-const asked: boolean = /--inspect/.test(`${process.execArgv} ${process.env.NODE_OPTIONS}`);
+const asked: boolean = /--inspect(?!-port)/.test(`${process.execArgv} ${process.env.NODE_OPTIONS}`);
 
 // The signal may have come while Node was still starting.
 if (process.features.inspector && !asked) {

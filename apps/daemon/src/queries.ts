@@ -1,10 +1,19 @@
 // What can be asked of a speaker, over the control socket and over HTTP alike.
 
-import type { Explanation, OutgoingRoute, RouteQuery, TableRoute } from "@polybgp/rib";
-import type { PeerStatus, Speaker } from "@polybgp/speaker";
+import type {
+  Explanation,
+  OutgoingRoute,
+  RouteQuery,
+  RouteTotal,
+  Surroundings,
+  TableRoute,
+} from "@polybgp/rib";
+import type { CheckStatus, PeerStatus, Speaker } from "@polybgp/speaker";
 import { optionalText, requiredText } from "./control/params.js";
 import type { Params } from "./control/protocol.js";
 import { Failure, UsageError } from "./failure.js";
+import { countRoutes, readRouteQuery } from "./route-query.js";
+import { readPrefix } from "./values.js";
 
 /** A peer as scripts see it: `version` is always there, and null while none is settled. */
 export type PeerReport = Omit<PeerStatus, "version"> & { readonly version: number | null };
@@ -20,13 +29,10 @@ export function listPeers(speaker: Speaker, params: Params): PeerReport[] {
   );
 }
 
-/** The routes that `target`, `from`, `to` and `withheld` select. */
+/** The routes that the flags of `show routes` select. */
 export function listRoutes(speaker: Speaker, params: Params): AsyncIterable<ListedRoute> {
   const to: string | undefined = optionalText(params, "to");
-  const query: RouteQuery = {
-    target: optionalText(params, "target"),
-    from: optionalText(params, "from"),
-  };
+  const query: RouteQuery = readRouteQuery(params);
   if (to !== undefined) {
     return params.withheld ? speaker.withheld(to, query) : speaker.advertised(to, query);
   }
@@ -34,11 +40,34 @@ export function listRoutes(speaker: Speaker, params: Params): AsyncIterable<List
   return speaker.routes(query);
 }
 
+/** How many routes `listRoutes` would give. */
+export function totalOf(speaker: Speaker, params: Params): Promise<RouteTotal> {
+  if (params.to !== undefined || params.withheld) return countRoutes(listRoutes(speaker, params));
+  return speaker.count(readRouteQuery(params));
+}
+
+/** What else there is to say of a target that has no route: a sentence each, without its stop. */
+export async function hintsFor(speaker: Speaker, params: Params): Promise<string[]> {
+  const target: string = requiredText(params, "target");
+  if (!target.includes("/") || speaker.explain(target)) return [];
+  const prefix: string = readPrefix(target);
+  const { covering, within }: Surroundings = await speaker.surroundings(prefix);
+  const check: CheckStatus | undefined = speaker
+    .service("checks")
+    ?.find((one: CheckStatus): boolean => one.prefix === prefix && !one.healthy);
+  const lie: string = within === 1 ? "prefix lies" : "prefixes lie";
+  return [
+    ...(check ? [`its ${check.kind} check is not passing: ${check.error ?? "too few tries yet"}`] : []),
+    ...(covering ? [`${covering} covers it`] : []),
+    ...(within > 0 ? [`${within} longer ${lie} within it (show routes --within ${prefix})`] : []),
+  ];
+}
+
 /** All that was decided about `target`. Throws a `Failure` if there is no route for it. */
-export function explainTarget(speaker: Speaker, params: Params): Explanation {
+export async function explainTarget(speaker: Speaker, params: Params): Promise<Explanation> {
   const target: string = requiredText(params, "target");
   const explanation: Explanation | undefined = speaker.explain(target);
   if (explanation) return explanation;
-  const advice: string = target.includes("/") ? "; an address finds the longest match" : "";
-  throw new Failure(`there is no route for ${target}: no peer gives one, nor do we${advice}`);
+  const hints: string[] = await hintsFor(speaker, params);
+  throw new Failure([`there is no route for ${target}`, ...hints].join("; "));
 }

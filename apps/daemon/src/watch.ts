@@ -1,6 +1,6 @@
 import type { Speaker } from "@polybgp/speaker";
 import type { ControlRequest } from "./control/server.js";
-import { EVENT_TYPES, type EventType } from "./event-types.js";
+import { EVENT_TYPES, type EventType, USUAL_EVENT_TYPES } from "./event-types.js";
 
 /** The most events that wait for one reader. */
 const MAX_WAITING: number = 10_000;
@@ -13,9 +13,9 @@ export async function* watchEvents(
   speaker: Speaker,
   { params: { events }, signal }: ControlRequest,
 ): AsyncGenerator<object> {
-  const types: EventType[] = EVENT_TYPES.filter(
-    (type: EventType): boolean => !Array.isArray(events) || events.includes(type),
-  );
+  const types: readonly EventType[] = Array.isArray(events)
+    ? EVENT_TYPES.filter((type: EventType): boolean => events.includes(type))
+    : USUAL_EVENT_TYPES;
   const stamp = (type: string, event: object): object => ({ time: new Date(), type, ...event });
   let waiting: object[] = [stamp("watching", { events: types })];
   let dropped = 0;

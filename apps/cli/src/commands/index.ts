@@ -10,11 +10,15 @@ import { registerExplain } from "./explain.js";
 import { registerInit } from "./init.js";
 import { registerMrt } from "./mrt.js";
 import { registerPeer } from "./peer.js";
+import { registerPolicy } from "./policy.js";
 import { registerProbe } from "./probe.js";
 import { registerReload } from "./reload.js";
 import { registerRun } from "./run.js";
 import { registerShow } from "./show.js";
 import { registerWatch } from "./watch.js";
+import { registerStatus } from "./status.js";
+import { registerStop } from "./stop.js";
+import { registerWithdraw } from "./withdraw.js";
 import { registerWeb } from "./web.js";
 
 /**
@@ -25,13 +29,17 @@ export const COMMANDS: readonly ((program: Command) => void)[] = [
   registerDemo,
   registerInit,
   registerCheck,
+  registerPolicy,
   registerRun,
 
+  registerStatus,
   registerShow,
   registerExplain,
   registerAnnounce,
+  registerWithdraw,
   registerPeer,
   registerReload,
+  registerStop,
   registerWatch,
   registerProbe,
   registerDecode,

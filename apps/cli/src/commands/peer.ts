@@ -2,7 +2,7 @@ import { Argument, type Command } from "commander";
 import { clientCommand } from "../registration.js";
 import type { PeerCommandOptions } from "./peer/run.js";
 
-const ACTIONS: readonly string[] = ["up", "down", "reset", "refresh"];
+const ACTIONS: readonly string[] = ["up", "down", "reset", "refresh", "drain", "undrain"];
 
 /** `polybgp peer` */
 export function registerPeer(program: Command): void {
@@ -11,8 +11,9 @@ export function registerPeer(program: Command): void {
     "peer",
     'peer old-router down --message "back at noon"',
     "peer old-router up",
+"peer upstream drain",
   )
-    .description("start, stop or reset a peer, or exchange its routes again")
+    .description("start, stop, reset or drain a peer, or exchange its routes again")
     .argument("<peer>", "a name or an address")
     .addArgument(new Argument("<action>", "what to do").choices(ACTIONS))
     .option("-m, --message <text>", "with down or reset: tell a BGP-4 peer's operator why")

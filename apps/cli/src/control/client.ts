@@ -8,12 +8,15 @@ import type { ControlOptions } from "../registration.js";
 /** The items that follow a request. Each must fit one line of `MAX_REQUEST_LINE` octets. */
 export type Body = AsyncIterable<unknown> | Iterable<unknown>;
 
+/** No daemon is at the socket, or it has gone. */
+export class NoAnswer extends Failure {}
+
 async function findDaemon({ control }: ControlOptions): Promise<Socket> {
   for (const path of control ? [control] : defaultSocketPaths()) {
     const socket: Socket | undefined = await tryConnect(path);
     if (socket) return socket;
   }
-  throw new Failure(
+  throw new NoAnswer(
     `no daemon answers at ${control || "the default control socket"}; ` +
       'start one with "polybgp run", or name its socket with --control',
   );
@@ -61,7 +64,7 @@ export async function* request<T>(
   } finally {
     socket.destroy();
   }
-  throw bodyError ?? new Failure("the daemon closed the connection before it had answered in full");
+  throw bodyError ?? new NoAnswer("the daemon closed the connection before it had answered in full");
 }
 
 /** Sends a request whose reply is one item, and gives that item. */

@@ -50,3 +50,8 @@ export async function printJsonArray(batches: AsyncIterable<readonly unknown[]>)
 export function note(text: string): void {
   process.stderr.write(`${escapeText(text)}\n`);
 }
+
+/** Tells the user that something was done, but may not work as they expect. */
+export function warn(text: string): void {
+  note(`polybgp: warning: ${text}`);
+}

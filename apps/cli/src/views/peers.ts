@@ -1,7 +1,8 @@
 import type { PeerReport } from "@polybgp/daemon/queries";
 import { escapeText } from "@polybgp/daemon/text/escape";
 import { paint } from "@polybgp/daemon/text/style";
-import type { HistoryEntry } from "@polybgp/speaker";
+import { whyDown } from "@polybgp/daemon/text/why-down";
+import type { HistoryEntry, PeerError, RestartStatus } from "@polybgp/speaker";
 import { type Cell, formatCount, indent, tableLines } from "../output/table.js";
 import { formatDuration, versionName } from "./words.js";
 
@@ -18,19 +19,16 @@ const HEADINGS: readonly string[] = [
   "WITHHELD",
 ];
 
-function stateCell({ state, enabled }: PeerReport): Cell {
+function stateCell({ state, enabled, drained, gracefulRestart }: PeerReport): Cell {
   if (!enabled) return { text: `${state} (disabled)`, style: "dim" };
+  const aside: string | undefined = drained ? "drained" : gracefulRestart?.phase;
+  if (aside) return { text: `${state} (${aside})`, style: "yellow" };
   return { text: state, style: state === "established" ? "green" : "red" };
 }
 
 function versionCell({ version, versions }: PeerReport): Cell {
   if (version === null) return "-";
   return { text: versionName(version), style: version < versions[0] ? "yellow" : undefined };
-}
-
-function whyDown({ enabled, lastError, history }: PeerReport): string {
-  if (!enabled) return 'disabled; "polybgp peer PEER up" starts it again';
-  return lastError?.reason ?? history.at(-1)?.message ?? "no connection yet";
 }
 
 /** The table of all peers, and under it why each that is down is so. */
@@ -69,25 +67,50 @@ function seconds(time: number | undefined): string | undefined {
   return time === undefined ? undefined : `${Number(time.toFixed(1))}s`;
 }
 
+function withAge({ reason, age }: PeerError & { readonly age: number }): string {
+  return `${reason} (${formatDuration(age)} ago)`;
+}
+
+function describeRestart({ restartTime, families, longLivedTime }: RestartStatus): string {
+  if (families.length === 0) return "it helps, and asks us to keep no routes";
+  const longer: string = longLivedTime ? `, then ${seconds(longLivedTime)} as long-lived` : "";
+  return `we keep its routes (${listed(families)}) for ${seconds(restartTime)}${longer}`;
+}
+
+function extensionFields(peer: PeerReport): Cell[][] {
+  const { role, remoteRole, gracefulRestart, addPaths } = peer;
+  return [
+    ["Roles", role && `we are ${role}; it ${remoteRole ? `is ${remoteRole}` : "names none"}`],
+    ["Graceful restart", gracefulRestart && describeRestart(gracefulRestart)],
+    ["ADD-PATH", addPaths && `receiving ${listed(addPaths.receive)}; sending ${listed(addPaths.send)}`],
+    ["Extended next hop", peer.extendedNextHop ? "IPv4 routes may have IPv6 next hops" : undefined],
+  ];
+}
+
 function connectionFields(peer: PeerReport): Cell[][] {
-  const { version, edition, uptime, lastError } = peer;
+  const { version, edition, uptime, lastError, lastAttempt } = peer;
   const settled: boolean = version !== null;
   return [
+    ["Description", peer.description],
+    ["Group", peer.group],
     ["State", stateCell(peer)],
+    ["Held down", peer.heldDown],
     ["Up for", uptime === undefined ? undefined : formatDuration(uptime)],
     ["Address", `${peer.address}${peer.dynamic ? ", from a range" : `, port ${peer.port}`}`],
     ["Our address", peer.localAddress],
     ["AS", `${peer.as}, ${peer.internal ? "internal" : "external"}`],
+    ["Our AS toward it", peer.localAs?.toString()],
+    ["Password", peer.hasPassword ? "set (TCP MD5)" : undefined],
     ["Identifier", peer.identifier],
     ["Version", version === null ? undefined : `${versionName(version)} (${edition})`],
     ["Versions allowed", listed(peer.versions.map(String))],
     ["Families", settled ? listed(peer.families) : undefined],
     ["Our capabilities", settled ? listed(peer.localCapabilities) : undefined],
     ["Its capabilities", settled ? listed(peer.remoteCapabilities) : undefined],
-    [
-      "Last error",
-      lastError ? `${lastError.reason} (${formatDuration(lastError.age)} ago)` : "none",
-    ],
+    ...extensionFields(peer),
+    ["Last error", lastError ? withAge(lastError) : "none"],
+    ["Last attempt", lastAttempt && withAge(lastAttempt)],
+    ["Advice", peer.state === "established" ? undefined : (lastError?.advice ?? lastAttempt?.advice)],
   ];
 }
 
@@ -111,6 +134,8 @@ function timerFields({ timers }: PeerReport): Cell[][] {
 function counterFields(peer: PeerReport): Cell[][] {
   return [
     ["Routes received", `${formatCount(peer.received)}, ${formatCount(peer.accepted)} accepted`],
+    ["Routes stale", peer.stale ? formatCount(peer.stale) : undefined],
+    ["Routes damped", peer.damped ? formatCount(peer.damped) : undefined],
     ["Routes advertised", formatCount(peer.advertised)],
     ["Routes withheld", tally({ ...peer.withheldBy })],
     ["Messages received", tally(peer.messages.received)],
@@ -129,9 +154,9 @@ export function peerDetails(peer: PeerReport): string[] {
     [],
     ...counterFields(peer),
   ].filter((row: Cell[]): boolean => row.length === 0 || row[1] !== undefined);
-  const history: Cell[][] = peer.history.map(({ age, message }: HistoryEntry): Cell[] => [
+  const history: Cell[][] = peer.history.map(({ age, message, count }: HistoryEntry): Cell[] => [
     { text: `${formatDuration(age)} ago`, style: "dim" },
-    message,
+    count ? `${message} (${formatCount(count)} times)` : message,
   ]);
   return [
     paint("bold", `Peer ${escapeText(peer.name)}`),

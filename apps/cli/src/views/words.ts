@@ -26,6 +26,8 @@ export const FILTERED: Readonly<Record<FilteredReason, string>> = {
   community: "a well-known community forbids it",
   "summary-only": "an aggregate with summary-only stands for it",
   policy: "the export policy rejects it",
+  otc: "sending it would be a route leak, given the roles (RFC 9234)",
+  drain: "the peer is drained, and its version has no community to mark routes with",
 };
 
 /** Why a route takes no part in the decision. */
@@ -36,12 +38,16 @@ export const INELIGIBLE: Readonly<Record<IneligibleReason, string>> = {
   "next-hop": "its next hop is not valid",
   unresolvable: "its next hop cannot be reached",
   "peer-down": "its peer has gone down",
+  "first-as": "its path does not start with the peer's AS",
+  "route-leak": "it is a route leak, given the roles (RFC 9234)",
+  damped: "it is suppressed for flapping",
 };
 
 /** What the winner of each step has. */
 export const STEPS: Readonly<Record<DecisionStep, string>> = {
   "only-route": "it is the only eligible route",
   originated: "a route of our own comes first",
+  stale: "a long-lived stale route comes last",
   "local-pref": "the highest LOCAL_PREF wins",
   "as-path-length": "the shortest AS path wins",
   origin: "IGP comes before EGP, and EGP before INCOMPLETE",
@@ -51,11 +57,13 @@ export const STEPS: Readonly<Record<DecisionStep, string>> = {
   identifier: "the lowest BGP Identifier wins",
   "cluster-list-length": "the shortest CLUSTER_LIST wins",
   "peer-address": "the lowest peer address wins",
+  "path-id": "of one peer's paths, the lowest path identifier wins",
 };
 
 /** `1 route`, `2 routes`. */
 export function counted(count: number, noun: string): string {
-  return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
+  const ending: string = noun.endsWith("x") ? "es" : "s";
+  return `${formatCount(count)} ${noun}${count === 1 ? "" : ending}`;
 }
 
 /** Seconds in their two largest units: `45s`, `3m07s`, `2d04h`. */

@@ -2,7 +2,7 @@ import { expect } from "vitest";
 import { eventually } from "./command.js";
 import { openPeer, startDaemon } from "./daemon.js";
 
-/** A daemon that waits for AS 65000 to dial, and the keys with which AS 65000 does. */
+/** A daemon that waits for AS 65000 to connect, and the keys with which AS 65000 does. */
 export async function startPeer(name, as, { link = {}, ...config } = {}) {
   const own = { as, "router-id": `10.255.1.${as % 250}`, ...config };
   const daemon = await startDaemon({

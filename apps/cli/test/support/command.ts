@@ -39,9 +39,9 @@ export const eventually = (check) => vi.waitFor(check, { timeout: 40_000, interv
 /**
  * Starts the command. `stdout` and `stderr` grow as it runs, and `exited` gives them with `status`
  * and the raw `octets` of standard output. It is killed after the test file, if it still runs.
- * `wrapper` is a command to run it under, such as `ip netns exec NAME`.
+ * With `open`, its standard input stays open. `wrapper` is a command to run it under, such as `ip netns exec NAME`.
  */
-export function start(args, { input, env, cwd, wrapper = [] } = {}) {
+export function start(args, { input, open, env, cwd, wrapper = [] } = {}) {
   const [program, ...words] = [...wrapper, process.execPath, COMMAND, ...args.map(String)];
   // The default control socket of a test is never that of the user's own daemon.
   const own = { POLYBGP_CONTROL: undefined, XDG_RUNTIME_DIR: folders[0] ?? tempFolder() };
@@ -49,7 +49,8 @@ export function start(args, { input, env, cwd, wrapper = [] } = {}) {
   const [out, err] = [[], []];
   child.stdout.on("data", (chunk) => out.push(chunk));
   child.stderr.on("data", (chunk) => err.push(chunk));
-  child.stdin.on("error", () => {}).end(input);
+  child.stdin.on("error", () => {});
+  if (!open) child.stdin.end(input);
   const running = {
     child,
     get stdout() {

@@ -5,7 +5,7 @@ import { frame, hex } from "../../../../test/support/octets.js";
 const word = (value) => value.toString(16).padStart(4, "0");
 
 /**
- * A peer of BGP-2, 3 or 4 that is no more than octets from the RFCs' layouts. It dials a daemon,
+ * A peer of BGP-2, 3 or 4 that is no more than octets from the RFCs' layouts. It connects to a daemon,
  * sends its OPEN and a KEEPALIVE, and keeps each message that it gets as `{ type, body }`, in hex.
  */
 export async function rawPeer(port, { as, version = 4 }) {

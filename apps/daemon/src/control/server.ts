@@ -77,7 +77,7 @@ async function sendReply(socket: Socket, reply: Reply): Promise<void> {
   }
 }
 
-async function serve(socket: Socket, dispatch: Dispatch): Promise<void> {
+async function serve(socket: Socket, dispatch: Dispatch, ready: Promise<unknown>): Promise<void> {
   const gone: AbortController = new AbortController();
   socket.on("close", (): void => gone.abort()).on("error", (): void => gone.abort());
   socket.on("timeout", (): void => void socket.destroy()).setTimeout(REQUEST_TIMEOUT_MS);
@@ -89,6 +89,7 @@ async function serve(socket: Socket, dispatch: Dispatch): Promise<void> {
       throw new UsageError('a request is { "command": NAME, "params": { … } }');
     }
     socket.setTimeout(0);
+    await ready;
     const request: ControlRequest = { params, body: bodyOf(frames), signal: gone.signal };
     await sendReply(socket, dispatch(command, request));
   } catch (error: unknown) {
@@ -125,12 +126,12 @@ async function removeStale(path: string): Promise<void> {
   rmSync(path, { force: true });
 }
 
-/** Listens on a socket for its owner alone, and gives the function that stops it. */
-export async function listenForControl(path: string, dispatch: Dispatch): Promise<() => void> {
+/** Listens on a socket for its owner alone, answers once `ready`, and gives the way to stop. */
+export async function listenForControl(path: string, dispatch: Dispatch, ready: Promise<unknown>): Promise<() => void> {
   const clients: Set<Socket> = new Set();
   const server: Server = createServer((socket: Socket): void => {
     clients.add(socket.on("close", (): boolean => clients.delete(socket)));
-    void serve(socket, dispatch);
+    void serve(socket, dispatch, ready);
   });
   server.maxConnections = MAX_CLIENTS;
   try {

@@ -1,3 +1,5 @@
+import type { Family } from "@polybgp/core";
+import type { Config } from "../config/parse.js";
 import type { Resolver } from "@polybgp/rib";
 import type { Speaker, SpeakerOptions } from "@polybgp/speaker";
 
@@ -18,6 +20,14 @@ export interface Part {
   readonly speakerOptions?: Partial<SpeakerOptions>;
   /** Called once the control socket is ours, and before the speaker starts. */
   attach(speaker: Speaker): Promise<void>;
+  /** After `attach`: the families whose routes it took over from an earlier run. */
+  readonly preserved?: readonly Family[];
+  /** Throws a `ConfigError` if a reload changes what it cannot follow. */
+  check?(config: Config): void;
+  /** Follows a reload that has succeeded. */
+  configure?(config: Config): void | Promise<void>;
+  /** Called first in a graceful stop: from now on, routes that go are to stay in place. */
+  freeze?(): void;
   report?(): PartReport;
   /** Called after the speaker has stopped, or has failed to start. */
   close(graceful?: boolean): Promise<void>;

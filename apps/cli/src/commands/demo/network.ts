@@ -70,7 +70,7 @@ export interface DemoPeer extends Role {
   readonly speaker: Speaker;
 }
 
-/** The four peers. Once started, each waits on a free port for the bridge to dial. */
+/** The four peers. Once started, each waits on a free port for the bridge to connect. */
 export function createPeers(): DemoPeer[] {
   return ROLES.map((role: Role, index: number): DemoPeer => {
     const as: number = BRIDGE_AS + index + 1;

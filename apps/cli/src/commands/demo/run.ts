@@ -63,9 +63,9 @@ async function runAndKeep(peers: readonly DemoPeer[], options: DemoOptions): Pro
     ]) {
       note(`  polybgp ${words}${control}`);
     }
-    await stopped;
+    await Promise.race([stopped, daemon.stopped]);
   } finally {
-    await daemon.stop();
+    await daemon.stop("the end of the demo");
   }
 }
 

@@ -93,20 +93,20 @@ export function demoLines(report: DemoReport): string[] {
     ...peers.map((peer: PeerSummary): Cell => fateCell(summary, peer)),
   ]);
   return [
-    "A bridge that speaks every version of BGP has dialled four peers, one for each version,",
+    "A bridge that speaks every version of BGP has connected to four peers, one for each version,",
     "over TCP on 127.0.0.1. All that follows is read from the five running speakers.",
     "",
     ...section(
       "How each version was settled",
       tableLines(
-        ["PEER", "AS", "SPEAKS", "SETTLED ON", "AS THE BRIDGE TELLS IT"],
+        ["PEER", "AS", "SPEAKS", "SETTLED ON", "THE BRIDGE'S HISTORY"],
         peers.flatMap(negotiationRows),
       ),
     ),
     ...section("Which routes each peer got", [
       ...tableLines(["ROUTE", ...peers.map(label)], fates),
       "",
-      "A route that a version cannot say safely is withheld:",
+      "A route that a version cannot carry safely is withheld:",
       ...indent(tableLines([], reasonRows(report))),
     ]),
     ...section(`How ${SHOWN_PREFIX} reads in each table`, [

@@ -3,8 +3,7 @@ import type { Config } from "@polybgp/daemon/config/parse";
 import { RunningDaemon } from "@polybgp/daemon/daemon";
 import { createLog, type Log, type LogOptions } from "@polybgp/daemon/log";
 import { exitSoon, stopSignal } from "@polybgp/daemon/signals";
-import { formatEndpoint } from "@polybgp/daemon/values";
-import type { SocketAddress } from "@polybgp/speaker";
+import { listenAddresses } from "@polybgp/daemon/status";
 import type { ControlOptions } from "../../registration.js";
 
 /** The flags of `polybgp run`. */
@@ -15,11 +14,11 @@ export interface RunOptions extends LogOptions, ControlOptions {
 async function load(file: string, log: Log): Promise<Config> {
   const config: Config = await loadConfig(file);
   // The speaker logs its own.
-  for (const warning of config.warnings) if (warning.event === "code-page") log(warning);
+  for (const warning of config.fileWarnings ?? []) log(warning);
   return config;
 }
 
-/** Runs a daemon until a signal stops it. */
+/** Runs a daemon until a signal or a command stops it. */
 export async function runInForeground(options: RunOptions): Promise<void> {
   const log: Log = createLog(options);
   const stopped: Promise<NodeJS.Signals> = stopSignal();
@@ -34,13 +33,10 @@ export async function runInForeground(options: RunOptions): Promise<void> {
   });
 
   const daemon: RunningDaemon = await starting;
-  const listen: string[] = daemon.speaker.addresses.map(
-    ({ address, port }: SocketAddress): string => formatEndpoint({ host: address, port }),
-  );
+  const listen: string[] = listenAddresses(daemon.speaker);
   const { control, url: http } = daemon;
   log({ level: "info", event: "ready", message: "ready", pid: process.pid, listen, control, http });
 
-  log({ level: "info", event: "stopping", message: `stopping on ${await stopped}` });
-  await daemon.stop();
+  await Promise.race([daemon.stopped, stopped.then((signal: string): Promise<void> => daemon.stop(signal))]);
   exitSoon();
 }

@@ -1,21 +1,15 @@
-import { UsageError } from "@polybgp/daemon/failure";
-import type { ListedRoute, PeerReport } from "@polybgp/daemon/queries";
-import { ask, request } from "../../control/client.js";
-import { note, printJsonArray, printLines, printResult } from "../../output/print.js";
-import { type Cell, Table } from "../../output/table.js";
+import type { PeerReport } from "@polybgp/daemon/queries";
+import { ask } from "../../control/client.js";
+import { printResult } from "../../output/print.js";
 import type { ClientOptions } from "../../registration.js";
+import { flowLines } from "../../views/flows.js";
 import { peerDetails, peerTable } from "../../views/peers.js";
-import { ROUTE_HEADINGS, routeRow } from "../../views/routes.js";
+import { checkLines, bmpLines, rpkiLines } from "../../views/services.js";
 
-/** So many routes are gathered before the first is printed, so that the columns fit them all. */
-const ROWS_AHEAD: number = 1000;
+const VIEWS = { flows: flowLines, rpki: rpkiLines, bmp: bmpLines, checks: checkLines };
 
-/** The flags of `polybgp show routes`. */
-export interface RoutesOptions extends ClientOptions {
-  readonly from?: string;
-  readonly to?: string;
-  readonly withheld?: boolean;
-}
+/** A `show` that takes no argument. The daemon has a command of the same name. */
+export type Listing = keyof typeof VIEWS;
 
 /** Prints the table of peers, or one peer in full. */
 export async function showPeers(peer: string | undefined, options: ClientOptions): Promise<void> {
@@ -25,30 +19,7 @@ export async function showPeers(peer: string | undefined, options: ClientOptions
   );
 }
 
-/** Prints routes as they arrive, in bounded memory. */
-export async function showRoutes(
-  target: string | undefined,
-  options: RoutesOptions,
-): Promise<void> {
-  const { from, to, withheld } = options;
-  if (withheld && to === undefined) throw new UsageError("--withheld needs --to PEER");
-  const batches: AsyncIterable<ListedRoute[]> = request(options, "routes", {
-    target,
-    from,
-    to,
-    withheld,
-  });
-  if (options.json) return printJsonArray(batches);
-
-  const table: Table = new Table(ROUTE_HEADINGS);
-  const rows: Cell[][] = [];
-  let count = 0;
-  for await (const batch of batches) {
-    rows.push(...batch.map(routeRow));
-    count += batch.length;
-    if (count >= ROWS_AHEAD) await printLines(table.lines(rows.splice(0)));
-  }
-  if (count > 0) return printLines(table.lines(rows));
-  const [peer]: PeerReport[] = to === undefined ? [] : await ask(options, "peers", { peer: to });
-  note(peer && peer.state !== "established" ? `no routes: ${to} is ${peer.state}` : "no routes");
+/** Prints what the daemon answers, in the listing's view. */
+export async function showListing(listing: Listing, options: ClientOptions): Promise<void> {
+  return printResult<never>(options, await ask<never>(options, listing), VIEWS[listing]);
 }
