@@ -31,7 +31,10 @@ test("a route that will not arrive as it was given gets one warning of a kind", 
   const words = ["announce", "11.0.0.0/8", "12.0.0.0/8", "--community", "no-export", "--json"];
   const { status, stdout, stderr } = await bridge.run(words);
   expect(status).toBe(0);
-  expect(JSON.parse(stdout)).toEqual({ announced: 2, warnings: [expect.stringContaining("no-export")] });
+  expect(JSON.parse(stdout)).toEqual({
+    announced: 2,
+    warnings: [expect.stringContaining("no-export")],
+  });
   expect(stderr).toMatch(/^polybgp: warning: .*no-export.*\npolybgp: warning: 1 more/);
 });
 
@@ -46,10 +49,16 @@ test("a flow is announced, shown, and withdrawn by its match", async () => {
   await bridge.json("announce", "flow", ...match, "--rate-limit", "9600");
   await eventually(async () =>
     expect(await peer.json("show", "flows")).toMatchObject([
-      { match: { destination: "172.16.0.1/32" }, ...JSON.parse('{"then":{"rateLimit":9600}}'), best: true },
+      {
+        match: { destination: "172.16.0.1/32" },
+        then: { rateLimit: 9600 },
+        best: true,
+      },
     ]),
   );
-  expect((await bridge.run(["show", "flows"])).stdout).toMatch(/local .*172.16.0.1\/32.*9600.*modern/);
+  expect((await bridge.run(["show", "flows"])).stdout).toMatch(
+    /local .*172.16.0.1\/32.*9600.*modern/,
+  );
   await bridge.json("withdraw", "flow", ...match.with(3, "17"));
   await eventually(async () => expect(await peer.json("show", "flows")).toEqual([]));
   expect((await bridge.run(["withdraw", "flow", ...match])).status).toBe(1);
@@ -90,7 +99,10 @@ describe("announce --ephemeral", () => {
     await heard({ prefix: "10.2.0.0/16", med: 7 });
 
     holder.child.stdin.end();
-    expect(await holder.exited).toMatchObject({ status: 2, stderr: expect.stringContaining("line 2") });
+    expect(await holder.exited).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("line 2"),
+    });
     await heard();
   });
 });

@@ -46,6 +46,8 @@ test.for([
   ],
   ["fish", 'polybgp completion fish | source; complete -C "polybgp peer up"', "upstream"],
 ])("the script for %s completes a peer", ([shell, script, expected], context) => {
-  const output = execFileSync(needProgram(context, shell), ["-c", script], { env: { ...process.env, ...env } });
+  const output = execFileSync(needProgram(context, shell), ["-c", script], {
+    env: { ...process.env, ...env },
+  });
   expect(String(output).trim()).toBe(expected);
 });

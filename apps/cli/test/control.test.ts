@@ -68,8 +68,24 @@ test("whatever arrives, the answer is a result or a typed error", async () => {
     route,
     value,
   );
-  const command = fc.constantFrom("peers", "routes", "explain", "announce", "withdraw", "peer", "count", "hints", "status", "announce-flow", "withdraw-flow");
-  const item = fc.oneof(fc.array(fc.record({ prefix: word, flags: route, withdraw: value })), fc.array(value), value);
+  const command = fc.constantFrom(
+    "peers",
+    "routes",
+    "explain",
+    "announce",
+    "withdraw",
+    "peer",
+    "count",
+    "hints",
+    "status",
+    "announce-flow",
+    "withdraw-flow",
+  );
+  const item = fc.oneof(
+    fc.array(fc.record({ prefix: word, flags: route, withdraw: value })),
+    fc.array(value),
+    value,
+  );
   const request = fc
     .tuple(fc.record({ command, params }), fc.array(fc.record({ item }), { maxLength: 2 }))
     .map(([head, body]) => Buffer.from(lines(head, ...body)));

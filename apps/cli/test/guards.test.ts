@@ -43,7 +43,11 @@ test("SIGUSR1 opens no debugger", async () => {
 
 test("nor does it in the process that reads the configuration", async (context) => {
   if (process.platform !== "linux") context.skip("needs /proc");
-  const reader = spawn(process.execPath, ["--inspect-port=127.0.0.1:0", join(COMMAND, "../config-reader.js"), "a.yaml"]);
+  const reader = spawn(process.execPath, [
+    "--inspect-port=127.0.0.1:0",
+    join(COMMAND, "../config-reader.js"),
+    "a.yaml",
+  ]);
   context.onTestFinished(() => reader.kill());
   // It is past its imports once it reads: no pipe holds this much.
   await new Promise((resolve) => reader.stdin.write(`#${" ".repeat(2 ** 20)}\n`, resolve));
@@ -60,19 +64,22 @@ test.for([
   ["a pipe that is never read", () => "pipe"],
   ["a pipe that is closed", () => "pipe", (child) => child.stderr.destroy()],
   ["a full disk", () => existsSync("/dev/full") && openSync("/dev/full", "w")],
-])("logging to %s holds nothing up, and the exit status is 0", async ([, open, prepare], context) => {
-  const { args, ask, answers, flood } = place();
-  const child = spawn(process.execPath, args, {
-    stdio: ["ignore", "ignore", open() || lacks(context, "/dev/full")],
-  });
-  context.onTestFinished(() => child.kill("SIGKILL"));
-  const exited = once(child, "exit");
-  prepare?.(child);
-  await answers();
-  await flood();
-  expect((await ask("stop")).status).toBe(0);
-  expect(await exited).toEqual([0, null]);
-});
+])(
+  "logging to %s holds nothing up, and the exit status is 0",
+  async ([, open, prepare], context) => {
+    const { args, ask, answers, flood } = place();
+    const child = spawn(process.execPath, args, {
+      stdio: ["ignore", "ignore", open() || lacks(context, "/dev/full")],
+    });
+    context.onTestFinished(() => child.kill("SIGKILL"));
+    const exited = once(child, "exit");
+    prepare?.(child);
+    await answers();
+    await flood();
+    expect((await ask("stop")).status).toBe(0);
+    expect(await exited).toEqual([0, null]);
+  },
+);
 
 test.for(["stopped by Ctrl-S", "hung up"])(
   "a terminal that is %s holds nothing up, and the exit status is 0",

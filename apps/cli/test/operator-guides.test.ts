@@ -14,7 +14,12 @@ test.for([
 test("each of our commands and keys in the table of other routers exists", async () => {
   const read = (path) => readFileSync(new URL(path, import.meta.url), "utf8");
   const rows = read("../../../docs/reference/coming-from.md").match(/^\|.*`.* \|$/gm);
-  const ours = rows.flatMap((row) => [...row.split(" | ").at(-1).matchAll(/`(.+?)`/g)]);
+  const ours = rows.flatMap((row) => [
+    ...row
+      .split(" | ")
+      .at(-1)
+      .matchAll(/`(.+?)`/g),
+  ]);
   const schema = read("../polybgp.schema.json");
   const helps = new Map();
   expect(ours.length).toBeGreaterThan(50);
@@ -25,8 +30,10 @@ test("each of our commands and keys in the table of other routers exists", async
       continue;
     }
     const command = words.splice(0, words[0] === "show" ? 2 : 1).join(" ");
-    if (!helps.has(command)) helps.set(command, (await polybgp([...command.split(" "), "--help"])).stdout);
+    if (!helps.has(command))
+      helps.set(command, (await polybgp([...command.split(" "), "--help"])).stdout);
     expect(helps.get(command)).toContain(`Usage: polybgp ${command}`);
-    for (const word of words) if (/^[a-z-]+$/.test(word)) expect(helps.get(command)).toContain(word);
+    for (const word of words)
+      if (/^[a-z-]+$/.test(word)) expect(helps.get(command)).toContain(word);
   }
 });

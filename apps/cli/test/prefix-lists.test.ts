@@ -4,20 +4,24 @@ import { ordersOf } from "../src/commands/announce/orders.js";
 
 async function read(...chunks) {
   const lines = [];
-  for await (const batch of readOrders(chunks.map((chunk) => Buffer.from(chunk)))) lines.push(...batch);
+  for await (const batch of readOrders(chunks.map((chunk) => Buffer.from(chunk))))
+    lines.push(...batch);
   return lines;
 }
 
-test.for(["\n", "\r\n", "\r", "\r\r\n"])("lines may end in %j, wherever the input is cut", async (end) => {
-  const text = ["\ufeff# list", "198.51.100.0/24", "", "203.0.113.0/24", ""].join(end);
-  for (const octets of [Buffer.from(text), Buffer.from(text, "utf16le")]) {
-    for (let cut = 1; cut < octets.length; cut++) {
-      const lines = await read(octets.subarray(0, cut), octets.subarray(cut));
-      expect(lines.map(({ prefix }) => prefix)).toEqual(["198.51.100.0/24", "203.0.113.0/24"]);
-      if (end.length < 3) expect(lines.map(({ line }) => line)).toEqual([2, 4]);
+test.for(["\n", "\r\n", "\r", "\r\r\n"])(
+  "lines may end in %j, wherever the input is cut",
+  async (end) => {
+    const text = ["\ufeff# list", "198.51.100.0/24", "", "203.0.113.0/24", ""].join(end);
+    for (const octets of [Buffer.from(text), Buffer.from(text, "utf16le")]) {
+      for (let cut = 1; cut < octets.length; cut++) {
+        const lines = await read(octets.subarray(0, cut), octets.subarray(cut));
+        expect(lines.map(({ prefix }) => prefix)).toEqual(["198.51.100.0/24", "203.0.113.0/24"]);
+        if (end.length < 3) expect(lines.map(({ line }) => line)).toEqual([2, 4]);
+      }
     }
-  }
-});
+  },
+);
 
 test.for([
   ["10.0.0.0/8 ; SBL123", { prefix: "10.0.0.0/8" }],

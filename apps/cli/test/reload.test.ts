@@ -104,7 +104,8 @@ test("HTTP can be turned on and off", async () => {
 
 test("HTTP can move to a wider address on its port, and stays put if the reload fails", async () => {
   const port = await freePort();
-  const answers = async () => expect((await fetch(`http://127.0.0.1:${port}/healthz`)).status).toBe(200);
+  const answers = async () =>
+    expect((await fetch(`http://127.0.0.1:${port}/healthz`)).status).toBe(200);
   edit({ http: `127.0.0.1:${port}` });
   await bridge.json("reload");
   bridge.configure({ ...config, http: `0.0.0.0:${port}`, listen: `127.0.0.1:${other.port}` });

@@ -5,7 +5,10 @@ import { openPeer, startDaemon } from "./support/daemon.js";
 
 let [bridge, upstream, config, site] = [];
 
-const SANITY = [{ name: "too-long", match: { prefix: "0.0.0.0/0 ge 25" }, action: "reject" }, "accept"];
+const SANITY = [
+  { name: "too-long", match: { prefix: "0.0.0.0/0 ge 25" }, action: "reject" },
+  "accept",
+];
 
 beforeAll(async () => {
   let old = null;
@@ -57,13 +60,22 @@ describe("show routes", () => {
     expect((await bridge.run(["show", "routes", "--count"])).stdout).toBe("4 prefixes, 5 paths\n");
   });
 
-  test.for(["--within 10.0.0.1/8", "--as-path (", "--origin-as x", "--community x"])("refuses %s", async (flags) => {
-    expect(await bridge.run(["show", "routes", ...flags.split(" ")])).toMatchObject({ status: 2, stdout: "" });
-  });
+  test.for(["--within 10.0.0.1/8", "--as-path (", "--origin-as x", "--community x"])(
+    "refuses %s",
+    async (flags) => {
+      expect(await bridge.run(["show", "routes", ...flags.split(" ")])).toMatchObject({
+        status: 2,
+        stdout: "",
+      });
+    },
+  );
 
   test("names the rule that rejected a route, as explain does", async () => {
     await routesBecome(bridge, ["--rejected"], [{ rule: expect.stringContaining("too-long") }]);
-    for (const words of [["show", "routes", "--rejected"], ["explain", "10.1.2.0/25"]]) {
+    for (const words of [
+      ["show", "routes", "--rejected"],
+      ["explain", "10.1.2.0/25"],
+    ]) {
       expect((await bridge.run(words)).stdout).toMatch(/import policy rejects it .*too-long/);
     }
   });
@@ -85,7 +97,10 @@ test("status has the peers by version, the table, and what is wrong", async () =
     prefixes: 4,
     paths: 5,
     features: { checks: "0 of 1 passing" },
-    problems: [expect.stringMatching(/^11.0.0.0\/8 .*status 1/), expect.stringMatching(/^gone is down: .*refused/)],
+    problems: [
+      expect.stringMatching(/^11.0.0.0\/8 .*status 1/),
+      expect.stringMatching(/^gone is down: .*refused/),
+    ],
   });
   expect((await bridge.run(["status"])).stdout).toMatch(/Peers +2 of 3 up \(1 BGP-4, 1 BGP-3\)/);
 });
@@ -97,11 +112,22 @@ test("a dry run tells what a reload would do, and does none of it", async () => 
     { match: { community: "65004:1" }, set: { "local-pref": 200 } },
     "accept",
   ];
-  bridge.configure({ ...config, peers: [old, { ...transit, import: rules }, { ...gone, "hold-time": 30 }] });
+  bridge.configure({
+    ...config,
+    peers: [old, { ...transit, import: rules }, { ...gone, "hold-time": 30 }],
+  });
   const { peers, effects } = await bridge.json("reload", "--dry-run");
   expect(peers).toMatchObject({ changed: ["upstream"], reset: ["gone"] });
-  expect(effects.find(({ peer }) => peer === "upstream").import).toEqual({ gained: 1, lost: 1, changed: 1 });
-  expect(effects.find(({ peer }) => peer === "old").export).toEqual({ gained: 0, lost: 1, changed: 0 });
+  expect(effects.find(({ peer }) => peer === "upstream").import).toEqual({
+    gained: 1,
+    lost: 1,
+    changed: 1,
+  });
+  expect(effects.find(({ peer }) => peer === "old").export).toEqual({
+    gained: 0,
+    lost: 1,
+    changed: 0,
+  });
   await routesBecome(bridge, ["--rejected"], [{ prefix: "10.1.2.0/25" }]);
 
   bridge.configure({ ...config, peer: [] });
@@ -119,7 +145,10 @@ describe("HTTP", () => {
       routes: [{ prefix: "10.0.0.0/8", best: true }],
       truncated: true,
     });
-    expect(await api("search?origin-as=64501&rejected")).toMatchObject({ paths: 1, truncated: false });
+    expect(await api("search?origin-as=64501&rejected")).toMatchObject({
+      paths: 1,
+      truncated: false,
+    });
     expect((await api("search?target=10.0.0.0/9")).hints).toContain("10.0.0.0/8 covers it");
     expect((await fetch(`${site}api/search?limit=1001`)).status).toBe(400);
   });
@@ -145,19 +174,34 @@ describe("HTTP", () => {
       ]),
     );
     expect((await bridge.run(["show", "peers"])).stdout).toContain("established (drained)");
-    expect((await bridge.run(["explain", "172.16.0.0/16"])).stdout).toMatch(/old +not sent .*drained/);
+    expect((await bridge.run(["explain", "172.16.0.0/16"])).stdout).toMatch(
+      /old +not sent .*drained/,
+    );
   });
 });
 
 test("watch gives every update, even one that policy rejects, but only on request", async () => {
-  const [asked, usual] = [["--events", "update"], []].map((more) => start(["watch", "--control", bridge.control, ...more]));
-  await eventually(() => expect([asked.stdout, usual.stdout]).toEqual(Array(2).fill(expect.stringContaining("watching"))));
+  const [asked, usual] = [["--events", "update"], []].map((more) =>
+    start(["watch", "--control", bridge.control, ...more]),
+  );
+  await eventually(() =>
+    expect([asked.stdout, usual.stdout]).toEqual(
+      Array(2).fill(expect.stringContaining("watching")),
+    ),
+  );
   await upstream.json("announce", "12.0.0.0/26");
   await peerBecomes(bridge, "upstream", { received: 5 });
   await upstream.json("withdraw", "12.0.0.0/26");
   await eventually(() => {
-    const [, announced, withdrawn] = asked.stdout.trim().split("\n").map((line) => JSON.parse(line));
-    expect(announced).toMatchObject({ peer: "upstream", prefix: "12.0.0.0/26", route: { asPath: [65004] } });
+    const [, announced, withdrawn] = asked.stdout
+      .trim()
+      .split("\n")
+      .map((line) => JSON.parse(line));
+    expect(announced).toMatchObject({
+      peer: "upstream",
+      prefix: "12.0.0.0/26",
+      route: { asPath: [65004] },
+    });
     expect(withdrawn).toEqual({ ...announced, time: expect.any(String), route: undefined });
   });
   expect(usual.stdout).not.toContain('"update"');

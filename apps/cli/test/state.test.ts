@@ -5,7 +5,8 @@ import { peerBecomes, routesBecome, startPeer } from "./support/bridge.js";
 import { eventually, start, tempFolder } from "./support/command.js";
 import { openPeer, startDaemon } from "./support/daemon.js";
 
-const waiting = (name, address, keys) => openPeer({ name, address, as: 65002, passive: true, ...keys });
+const waiting = (name, address, keys) =>
+  openPeer({ name, address, as: 65002, passive: true, ...keys });
 const PEERS = [waiting("one", "127.0.0.2"), waiting("two", "127.0.0.3")];
 
 /** What the first release with `state` wrote. Every later one must read it. */
@@ -23,12 +24,17 @@ function stateWith(text) {
 }
 
 async function expectRestored(daemon) {
-  expect(await daemon.json("show", "peers")).toMatchObject([{ enabled: false }, { enabled: true, drained: true }]);
+  expect(await daemon.json("show", "peers")).toMatchObject([
+    { enabled: false },
+    { enabled: true, drained: true },
+  ]);
   expect(await daemon.json("show", "routes")).toMatchObject([
     { prefix: "10.0.0.0/8", med: 5, communities: ["65000:1"] },
     { prefix: "11.0.0.0/8" },
   ]);
-  expect(await daemon.json("show", "flows")).toMatchObject([{ match: { destination: "10.0.0.1/32" } }]);
+  expect(await daemon.json("show", "flows")).toMatchObject([
+    { match: { destination: "10.0.0.1/32" } },
+  ]);
 }
 
 test("what the operator did outlives a crash, and ephemeral routes do not", async () => {
@@ -39,7 +45,16 @@ test("what the operator did outlives a crash, and ephemeral routes do not", asyn
   await first.json("peer", "one", "down");
   await first.json("peer", "two", "drain");
   await first.json("announce", "flow", "--destination", "10.0.0.1/32", "--then", "discard");
-  await first.json("announce", "10.0.0.0/8", "11.0.0.0/8", "12.0.0.0/8", "--med", "5", "--community", "65000:1");
+  await first.json(
+    "announce",
+    "10.0.0.0/8",
+    "11.0.0.0/8",
+    "12.0.0.0/8",
+    "--med",
+    "5",
+    "--community",
+    "65000:1",
+  );
   await first.json("withdraw", "12.0.0.0/8");
   await first.stop("SIGKILL");
 
@@ -96,24 +111,39 @@ test("a change that cannot be saved takes effect, warns, and leaves the old file
   expect(readFileSync(join(state, "state.json"), "utf8")).not.toContain('"down":true');
 });
 
-test.for(["stop --graceful", "a crash"])("a peer keeps our routes over %s and a start", async (how) => {
-  const link = { "graceful-restart": true };
-  const peer = await startPeer("helper", 65004, { link });
-  const config = { listen: [], routes: "10.0.0.0/8", peers: { ...peer.keys, ...link } };
-  const first = await startDaemon(config);
-  await routesBecome(peer, [], [{ prefix: "10.0.0.0/8" }]);
-  const watcher = start(["watch", "--events", "route", "--control", peer.control]);
-  await eventually(() => expect(watcher.stdout).toContain("watching"));
+test.for(["stop --graceful", "a crash"])(
+  "a peer keeps our routes over %s and a start",
+  async (how) => {
+    const link = { "graceful-restart": true };
+    const peer = await startPeer("helper", 65004, { link });
+    const config = { listen: [], routes: "10.0.0.0/8", peers: { ...peer.keys, ...link } };
+    const first = await startDaemon(config);
+    await routesBecome(peer, [], [{ prefix: "10.0.0.0/8" }]);
+    const watcher = start(["watch", "--events", "route", "--control", peer.control]);
+    await eventually(() => expect(watcher.stdout).toContain("watching"));
 
-  if (how === "a crash") await first.stop("SIGKILL");
-  else expect(await first.json("stop", "--graceful")).toEqual({ graceful: true, withoutRestart: [] });
-  await routesBecome(peer, [], [{ stale: true }]);
-  const second = await startDaemon(config, { folder: first.folder });
-  await eventually(async () => expect((await peer.json("show", "routes"))[0].stale).toBeUndefined());
-  expect(watcher.stdout).not.toMatch(/"prefix":"10.0.0.0\/8"}/);
+    if (how === "a crash") await first.stop("SIGKILL");
+    else
+      expect(await first.json("stop", "--graceful")).toEqual({
+        graceful: true,
+        withoutRestart: [],
+      });
+    await routesBecome(peer, [], [{ stale: true }]);
+    const second = await startDaemon(config, { folder: first.folder });
+    await eventually(async () =>
+      expect((await peer.json("show", "routes"))[0].stale).toBeUndefined(),
+    );
+    expect(watcher.stdout).not.toMatch(/"prefix":"10.0.0.0\/8"}/);
 
-  expect(await second.run(["stop", "-m", "for good"])).toMatchObject({ status: 0, stdout: "stopped\n" });
-  expect((await second.exited).status).toBe(0);
-  await peerBecomes(peer, "127.0.0.1", { received: 0, lastError: { reason: expect.stringContaining("for good") } });
-  expect(readdirSync(first.folder)).toEqual(["polybgp.yaml"]);
-});
+    expect(await second.run(["stop", "-m", "for good"])).toMatchObject({
+      status: 0,
+      stdout: "stopped\n",
+    });
+    expect((await second.exited).status).toBe(0);
+    await peerBecomes(peer, "127.0.0.1", {
+      received: 0,
+      lastError: { reason: expect.stringContaining("for good") },
+    });
+    expect(readdirSync(first.folder)).toEqual(["polybgp.yaml"]);
+  },
+);

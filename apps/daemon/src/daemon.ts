@@ -7,10 +7,10 @@ import {
   Speaker,
   type StopOptions,
 } from "@polybgp/speaker";
-import { EphemeralRoutes } from "./announcements/ephemeral.js";
 import { changesThatNeed, kebabCase } from "@polybgp/speaker/toolkit";
-import { DAEMON_KEYS } from "./config/schema.js";
+import { EphemeralRoutes } from "./announcements/ephemeral.js";
 import type { Config } from "./config/parse.js";
+import { DAEMON_KEYS } from "./config/schema.js";
 import { type ControlRequest, listenForControl, type Reply } from "./control/server.js";
 import { makeDefaultSocketPath } from "./control/socket-path.js";
 import { ConfigError, causeOf, Failure, messageOf, UsageError } from "./failure.js";
@@ -178,16 +178,21 @@ export class RunningDaemon implements Daemon {
   }
 
   /** Reads the file again for `use`, and adds the daemon's own keys to the changes that it gives. */
-  private withNextConfig<T extends ConfigurationChanges>(use: (next: Config) => Promise<T>): Promise<T> {
+  private withNextConfig<T extends ConfigurationChanges>(
+    use: (next: Config) => Promise<T>,
+  ): Promise<T> {
     return this.inTurn(async (): Promise<T> => {
       if (!this.followStop) throw new Failure("the daemon is stopping");
       const next: Config = await this.options.load();
       const own: string[] = Object.keys(DAEMON_KEYS).filter(
-        (key: string): boolean => !isDeepStrictEqual(Reflect.get(this.config, key), Reflect.get(next, key)),
+        (key: string): boolean =>
+          !isDeepStrictEqual(Reflect.get(this.config, key), Reflect.get(next, key)),
       );
       const [fixed]: string[] = changesThatNeed("restart", DAEMON_KEYS, this.config, next);
       if (fixed) {
-        throw new ConfigError(`${kebabCase(fixed)} cannot change while the daemon runs; restart it`);
+        throw new ConfigError(
+          `${kebabCase(fixed)} cannot change while the daemon runs; restart it`,
+        );
       }
       for (const part of Object.values<Part>(this.parts)) part.check?.(next);
       try {

@@ -21,17 +21,22 @@ export const HANDLERS: Readonly<Record<string, Handler>> = {
   routes: ({ speaker }: Daemon, { params }: ControlRequest): Reply => listRoutes(speaker, params),
   count: ({ speaker }: Daemon, { params }: ControlRequest): Reply => totalOf(speaker, params),
   hints: ({ speaker }: Daemon, { params }: ControlRequest): Reply => hintsFor(speaker, params),
-  explain: ({ speaker }: Daemon, { params }: ControlRequest): Reply => explainTarget(speaker, params),
+  explain: ({ speaker }: Daemon, { params }: ControlRequest): Reply =>
+    explainTarget(speaker, params),
   flows: ({ speaker }: Daemon): Reply => [speaker.flows()],
   rpki: ({ speaker }: Daemon): Reply => [speaker.service("rpki") ?? notSet("rpki")],
   bmp: ({ speaker }: Daemon): Reply => [speaker.service("bmp") ?? []],
   checks: ({ speaker }: Daemon): Reply => [speaker.service("checks") ?? []],
   watch: ({ speaker }: Daemon, request: ControlRequest): Reply => watchEvents(speaker, request),
 
-  announce: (daemon: Daemon, request: ControlRequest): Reply => carryOut(daemon, request, "announce"),
-  withdraw: (daemon: Daemon, request: ControlRequest): Reply => carryOut(daemon, request, "withdraw"),
-  "announce-flow": (daemon: Daemon, { params }: ControlRequest): Reply => announceFlow(daemon, params),
-  "withdraw-flow": (daemon: Daemon, { params }: ControlRequest): Reply => withdrawFlow(daemon, params),
+  announce: (daemon: Daemon, request: ControlRequest): Reply =>
+    carryOut(daemon, request, "announce"),
+  withdraw: (daemon: Daemon, request: ControlRequest): Reply =>
+    carryOut(daemon, request, "withdraw"),
+  "announce-flow": (daemon: Daemon, { params }: ControlRequest): Reply =>
+    announceFlow(daemon, params),
+  "withdraw-flow": (daemon: Daemon, { params }: ControlRequest): Reply =>
+    withdrawFlow(daemon, params),
   peer: (daemon: Daemon, { params }: ControlRequest): Reply => controlPeer(daemon, params),
   reload: (daemon: Daemon): Reply => daemon.reload(),
   "preview-reload": (daemon: Daemon): Reply => daemon.previewReload(),

@@ -57,7 +57,9 @@ export async function hintsFor(speaker: Speaker, params: Params): Promise<string
     ?.find((one: CheckStatus): boolean => one.prefix === prefix && !one.healthy);
   const lie: string = within === 1 ? "prefix lies" : "prefixes lie";
   return [
-    ...(check ? [`its ${check.kind} check is not passing: ${check.error ?? "too few tries yet"}`] : []),
+    ...(check
+      ? [`its ${check.kind} check is not passing: ${check.error ?? "too few tries yet"}`]
+      : []),
     ...(covering ? [`${covering} covers it`] : []),
     ...(within > 0 ? [`${within} longer ${lie} within it (show routes --within ${prefix})`] : []),
   ];

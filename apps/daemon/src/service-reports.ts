@@ -1,6 +1,12 @@
 // The speaker's services in a line each, for `status`.
 
-import type { CollectorStatus, RpkiSourceStatus, RpkiStatus, CheckStatus, Speaker } from "@polybgp/speaker";
+import type {
+  CheckStatus,
+  CollectorStatus,
+  RpkiSourceStatus,
+  RpkiStatus,
+  Speaker,
+} from "@polybgp/speaker";
 import type { PartReport } from "./parts/part.js";
 
 type Report = Omit<PartReport, "counts">;
@@ -17,13 +23,23 @@ function reportChecks(checks: readonly CheckStatus[]): Report {
 }
 
 function reportRpki({ roas, aspas, sources }: RpkiStatus): Report {
-  const ready: number = sources.filter(({ state }: RpkiSourceStatus): boolean => state === "ready").length;
+  const ready: number = sources.filter(
+    ({ state }: RpkiSourceStatus): boolean => state === "ready",
+  ).length;
   const total: number = roas.ipv4 + roas.ipv6;
   const problems: string[] = sources
-    .filter(({ state, error }: RpkiSourceStatus): boolean => state === "down" || error !== undefined)
-    .map(({ kind, name, state, error = state }: RpkiSourceStatus): string => `RPKI ${kind} ${name}: ${error}`);
+    .filter(
+      ({ state, error }: RpkiSourceStatus): boolean => state === "down" || error !== undefined,
+    )
+    .map(
+      ({ kind, name, state, error = state }: RpkiSourceStatus): string =>
+        `RPKI ${kind} ${name}: ${error}`,
+    );
   if (total === 0) problems.push("there are no ROAs, so every route's RPKI state is not-found");
-  return { summary: `${ready} of ${sources.length} sources ready; ROAs: ${total}, ASPA records: ${aspas}`, problems };
+  return {
+    summary: `${ready} of ${sources.length} sources ready; ROAs: ${total}, ASPA records: ${aspas}`,
+    problems,
+  };
 }
 
 function reportBmp(collectors: readonly CollectorStatus[]): Report {
@@ -33,7 +49,8 @@ function reportBmp(collectors: readonly CollectorStatus[]): Report {
   return {
     summary: `${collectors.length - away.length} of ${collectors.length} connected`,
     problems: away.map(
-      ({ address, state, error = state }: CollectorStatus): string => `BMP collector ${address} is not connected: ${error}`,
+      ({ address, state, error = state }: CollectorStatus): string =>
+        `BMP collector ${address} is not connected: ${error}`,
     ),
   };
 }

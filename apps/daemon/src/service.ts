@@ -1,4 +1,9 @@
-import type { ConfigurationChanges, ConfigurationPreview, Speaker, StopOptions } from "@polybgp/speaker";
+import type {
+  ConfigurationChanges,
+  ConfigurationPreview,
+  Speaker,
+  StopOptions,
+} from "@polybgp/speaker";
 import type { EphemeralRoutes } from "./announcements/ephemeral.js";
 import type { Config } from "./config/parse.js";
 import type { Parts } from "./parts/index.js";

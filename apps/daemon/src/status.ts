@@ -38,13 +38,16 @@ export interface DaemonStatus {
 
 /** The addresses that a speaker listens on, as text. */
 export function listenAddresses({ addresses }: Speaker): string[] {
-  return addresses.map(({ address, port }: SocketAddress): string => formatEndpoint({ host: address, port }));
+  return addresses.map(({ address, port }: SocketAddress): string =>
+    formatEndpoint({ host: address, port }),
+  );
 }
 
 /** The report of each part that has one, by its key. */
 function partReports({ parts }: Daemon): [string, PartReport][] {
-  return Object.entries<Part>(parts).flatMap(([key, part]: [string, Part]): [string, PartReport][] =>
-    part.report ? [[key, part.report()]] : [],
+  return Object.entries<Part>(parts).flatMap(
+    ([key, part]: [string, Part]): [string, PartReport][] =>
+      part.report ? [[key, part.report()]] : [],
   );
 }
 
@@ -54,7 +57,9 @@ function peerProblems(peer: PeerStatus): string[] {
   if (state !== "established") return [`${name} is down: ${whyDown(peer)}`];
   return [
     ...(received > 0 && accepted === 0
-      ? [`${name}: none of its routes is accepted; "show routes --from ${name} --rejected" tells why`]
+      ? [
+          `${name}: none of its routes is accepted; "show routes --from ${name} --rejected" tells why`,
+        ]
       : []),
     ...(withheldBy.refused
       ? [`${name} has refused some networks; "show routes --to ${name} --withheld" lists them`]
@@ -74,7 +79,8 @@ export function statusOf(daemon: Daemon): DaemonStatus {
   }
   const features: Record<string, string> = {};
   const problems: string[] = [];
-  if (speaker.restarting) problems.push("restarting: nothing is sent until the peers have sent their routes");
+  if (speaker.restarting)
+    problems.push("restarting: nothing is sent until the peers have sent their routes");
   if (reloadFailure) problems.push(`the last reload failed: ${reloadFailure}`);
   for (const [key, report] of [...partReports(daemon), ...serviceReports(speaker)]) {
     features[key] = report.summary;

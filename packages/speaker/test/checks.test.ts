@@ -33,7 +33,10 @@ function manualClock() {
 
 function checked(check, prefixes = [PREFIX]) {
   const clock = manualClock();
-  const routes = prefixes.map((prefix) => ({ prefix, check: { interval: 10, timeout: 7, ...check } }));
+  const routes = prefixes.map((prefix) => ({
+    prefix,
+    check: { interval: 10, timeout: 7, ...check },
+  }));
   const speaker = new Speaker({ ...BASE, protocols: [bgp4], clock, routes });
   onTestFinished(() => speaker.stop());
   const rests = () => eventually(() => expect(clock.isDueIn(10)).toBe(true));
@@ -70,7 +73,10 @@ async function serve() {
 
 test("a route goes after `fall` failures in a row, and returns after `rise` passes", async () => {
   const service = await serve();
-  const route = checked({ http: `http://${service.address}/?key=secret`, rise: 3, fall: 2 }, [PREFIX, "10.0.0.54/32"]);
+  const route = checked({ http: `http://${service.address}/?key=secret`, rise: 3, fall: 2 }, [
+    PREFIX,
+    "10.0.0.54/32",
+  ]);
   await route.started;
   // The first tries need no time to pass, and the two routes share them.
   expect([route.isAnnounced(), service.requests]).toEqual([true, 3]);
@@ -137,5 +143,7 @@ test("a command that hangs has failed, and is killed with what it started", asyn
   await route.started;
   await eventually(() => expect(route.status().error).toBe("no answer within 7 s"));
   const stat = `/proc/${pid}/stat`;
-  await eventually(() => expect(!existsSync(stat) || / Z /.test(readFileSync(stat, "utf8"))).toBe(true));
+  await eventually(() =>
+    expect(!existsSync(stat) || / Z /.test(readFileSync(stat, "utf8"))).toBe(true),
+  );
 });

@@ -15,11 +15,11 @@ import { registerProbe } from "./probe.js";
 import { registerReload } from "./reload.js";
 import { registerRun } from "./run.js";
 import { registerShow } from "./show.js";
-import { registerWatch } from "./watch.js";
 import { registerStatus } from "./status.js";
 import { registerStop } from "./stop.js";
-import { registerWithdraw } from "./withdraw.js";
+import { registerWatch } from "./watch.js";
 import { registerWeb } from "./web.js";
+import { registerWithdraw } from "./withdraw.js";
 
 /**
  * Every command, in the order of `--help`. NAME.ts registers one and imports next to nothing. Its action

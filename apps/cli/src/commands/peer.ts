@@ -11,7 +11,7 @@ export function registerPeer(program: Command): void {
     "peer",
     'peer old-router down --message "back at noon"',
     "peer old-router up",
-"peer upstream drain",
+    "peer upstream drain",
   )
     .description("start, stop, reset or drain a peer, or exchange its routes again")
     .argument("<peer>", "a name or an address")

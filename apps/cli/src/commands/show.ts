@@ -27,7 +27,12 @@ function registerRoutes(show: Command): void {
     .option("--origin-as <as>", "only routes that this AS originates")
     .option("--community <community>", "only routes with this community; * stands for any part")
     .option("--from <peer>", "only the routes of this peer, or local for our own")
-    .addOption(new Option("--rejected", "only routes that cannot be chosen, and why").conflicts(["best", "to"]))
+    .addOption(
+      new Option("--rejected", "only routes that cannot be chosen, and why").conflicts([
+        "best",
+        "to",
+      ]),
+    )
     .option("--best", "only the route in use for each prefix")
     .option("--to <peer>", "the routes that this peer is sent, as it reads them")
     .option("--withheld", "with --to: those that it cannot be sent, and why")

@@ -6,6 +6,7 @@ export function registerStatus(program: Command): void {
   clientCommand(program, "status", "status", "status --json")
     .description("show on one screen how the daemon stands, and what is wrong")
     .action(
-      async (options: ClientOptions): Promise<void> => (await import("./status/run.js")).showStatus(options),
+      async (options: ClientOptions): Promise<void> =>
+        (await import("./status/run.js")).showStatus(options),
     );
 }

@@ -9,6 +9,7 @@ export function registerStop(program: Command): void {
     .option("--graceful", "have peers and the kernel keep our routes for the next start")
     .option("-m, --message <text>", "tell the operators of BGP-4 peers why")
     .action(
-      async (options: StopCommandOptions): Promise<void> => (await import("./stop/run.js")).stop(options),
+      async (options: StopCommandOptions): Promise<void> =>
+        (await import("./stop/run.js")).stop(options),
     );
 }

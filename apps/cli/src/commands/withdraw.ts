@@ -4,7 +4,12 @@ import { flowCommand, PREFIXES } from "./announce/flags.js";
 
 /** `polybgp withdraw` */
 export function registerWithdraw(program: Command): void {
-  const withdraw: Command = clientCommand(program, "withdraw", "withdraw 10.0.0.0/8", "withdraw - < prefixes.txt")
+  const withdraw: Command = clientCommand(
+    program,
+    "withdraw",
+    "withdraw 10.0.0.0/8",
+    "withdraw - < prefixes.txt",
+  )
     .description("withdraw routes or a FlowSpec rule of our own")
     .argument("<prefix...>", PREFIXES)
     .action(

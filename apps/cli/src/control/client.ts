@@ -64,7 +64,9 @@ export async function* request<T>(
   } finally {
     socket.destroy();
   }
-  throw bodyError ?? new NoAnswer("the daemon closed the connection before it had answered in full");
+  throw (
+    bodyError ?? new NoAnswer("the daemon closed the connection before it had answered in full")
+  );
 }
 
 /** Sends a request whose reply is one item, and gives that item. */

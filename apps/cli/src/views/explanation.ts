@@ -19,7 +19,8 @@ function verdict(route: Candidate): Cell {
 }
 
 function candidateRow(route: Candidate): Cell[] {
-  const rule: string[] = route.rule && route.ineligible !== "policy" ? [`accepted by ${route.rule}`] : [];
+  const rule: string[] =
+    route.rule && route.ineligible !== "policy" ? [`accepted by ${route.rule}`] : [];
   return [
     route.from,
     verdict(route),
@@ -32,16 +33,23 @@ function candidateRow(route: Candidate): Cell[] {
 
 /** The records behind the candidates' RPKI and ASPA states, each once. */
 function recordLines(candidates: readonly Candidate[]): string[] {
-  const all: RpkiRecords[] = candidates.flatMap(({ records }: Candidate): RpkiRecords[] => (records ? [records] : []));
+  const all: RpkiRecords[] = candidates.flatMap(({ records }: Candidate): RpkiRecords[] =>
+    records ? [records] : [],
+  );
   if (all.length === 0) return [];
   const lines: Set<string> = new Set();
   for (const { roas, aspas } of all) {
-    for (const { prefix, maxLength, as } of roas) lines.add(`ROA   ${prefix} up to /${maxLength}, origin AS ${as}`);
+    for (const { prefix, maxLength, as } of roas)
+      lines.add(`ROA   ${prefix} up to /${maxLength}, origin AS ${as}`);
     for (const { customer, providers } of aspas) {
       lines.add(`ASPA  AS ${customer}, providers ${providers.join(" ") || "none"}`);
     }
   }
-  return [paint("bold", "RPKI records"), ...indent(lines.size > 0 ? [...lines] : ["none covers it"]), ""];
+  return [
+    paint("bold", "RPKI records"),
+    ...indent(lines.size > 0 ? [...lines] : ["none covers it"]),
+    "",
+  ];
 }
 
 function routeWords(route: OutgoingRoute): string[] {
@@ -52,7 +60,8 @@ function outcomeOf({ outcome, reason, rule, route, networks = [] }: Delivery): [
   if (outcome === "withheld") {
     return [{ text: outcome, style: "yellow" }, `${reason}: ${WITHHELD[reason as WithheldReason]}`];
   }
-  if (outcome === "filtered") return ["not sent", FILTERED[reason as FilteredReason] + byRule(rule)];
+  if (outcome === "filtered")
+    return ["not sent", FILTERED[reason as FilteredReason] + byRule(rule)];
   if (outcome === "no-route") return ["not sent", "no route is eligible"];
   const words: string[] = route ? routeWords(route) : [];
   if (route?.splitFrom && outcome === "sent") words.unshift(`split from ${route.splitFrom}`);
@@ -69,8 +78,16 @@ function deliveryRows(delivery: Delivery): Cell[][] {
   const { peer, from, pending, lost = [] } = delivery;
   const [outcome, detail]: [Cell, string] = outcomeOf(delivery);
   return [
-    [from === undefined ? peer : `${peer}, of the path from ${from}`, outcome, pending ? `${detail} (the UPDATE has not gone out yet)` : detail],
-    ...lost.map((loss: string): Cell[] => ["", "", { text: `in translation: ${loss}`, style: "dim" }]),
+    [
+      from === undefined ? peer : `${peer}, of the path from ${from}`,
+      outcome,
+      pending ? `${detail} (the UPDATE has not gone out yet)` : detail,
+    ],
+    ...lost.map((loss: string): Cell[] => [
+      "",
+      "",
+      { text: `in translation: ${loss}`, style: "dim" },
+    ]),
   ];
 }
 

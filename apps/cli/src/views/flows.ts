@@ -20,7 +20,9 @@ function notesOf({ ineligible, rule, stale, sentTo, deliveries = [] }: TableFlow
     .filter(({ outcome }: FlowDelivery): boolean => outcome === "withheld")
     .map(({ peer, reason }: FlowDelivery): string => `${peer} (${reason})`);
   return [
-    ...(ineligible ? [`ineligible: ${INVALID[ineligible]}${ineligible === "policy" ? byRule(rule) : ""}`] : []),
+    ...(ineligible
+      ? [`ineligible: ${INVALID[ineligible]}${ineligible === "policy" ? byRule(rule) : ""}`]
+      : []),
     ...(stale ? ["stale"] : []),
     ...(sentTo.length > 0 ? [`sent to ${named(sentTo)}`] : []),
     ...(withheld.length > 0 ? [`withheld from ${named(withheld)}`] : []),

@@ -82,7 +82,10 @@ function extensionFields(peer: PeerReport): Cell[][] {
   return [
     ["Roles", role && `we are ${role}; it ${remoteRole ? `is ${remoteRole}` : "names none"}`],
     ["Graceful restart", gracefulRestart && describeRestart(gracefulRestart)],
-    ["ADD-PATH", addPaths && `receiving ${listed(addPaths.receive)}; sending ${listed(addPaths.send)}`],
+    [
+      "ADD-PATH",
+      addPaths && `receiving ${listed(addPaths.receive)}; sending ${listed(addPaths.send)}`,
+    ],
     ["Extended next hop", peer.extendedNextHop ? "IPv4 routes may have IPv6 next hops" : undefined],
   ];
 }
@@ -110,7 +113,10 @@ function connectionFields(peer: PeerReport): Cell[][] {
     ...extensionFields(peer),
     ["Last error", lastError ? withAge(lastError) : "none"],
     ["Last attempt", lastAttempt && withAge(lastAttempt)],
-    ["Advice", peer.state === "established" ? undefined : (lastError?.advice ?? lastAttempt?.advice)],
+    [
+      "Advice",
+      peer.state === "established" ? undefined : (lastError?.advice ?? lastAttempt?.advice),
+    ],
   ];
 }
 

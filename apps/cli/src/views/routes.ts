@@ -21,7 +21,10 @@ function withName(community: string): string {
 }
 
 /** A route's path, with any confederation's part in front. */
-export function pathOf({ asPath, confedPath }: Pick<Route, "asPath" | "confedPath">, empty = "-"): string {
+export function pathOf(
+  { asPath, confedPath }: Pick<Route, "asPath" | "confedPath">,
+  empty = "-",
+): string {
   return formatAsPath(asPath, confedPath) || empty;
 }
 
@@ -35,7 +38,8 @@ export function otherAttributes(route: Route): string[] {
     ["metric", route.metric],
     [
       "communities",
-      [...communities.map(withName), ...extendedCommunities, ...largeCommunities].join(" ") || undefined,
+      [...communities.map(withName), ...extendedCommunities, ...largeCommunities].join(" ") ||
+        undefined,
     ],
     ["directions", route.directions?.map((hop: Hop): string => hop.direction).join(" ")],
     ["otc", route.otc],
@@ -77,7 +81,10 @@ export function byRule(rule: string | undefined): string {
 
 /** Why a route takes no part in the decision, if it does not. */
 export function whyIneligible({ ineligible, rule }: Partial<TableRoute>): string | undefined {
-  return ineligible && `ineligible: ${INELIGIBLE[ineligible]}${byRule(ineligible === "policy" ? rule : undefined)}`;
+  return (
+    ineligible &&
+    `ineligible: ${INELIGIBLE[ineligible]}${byRule(ineligible === "policy" ? rule : undefined)}`
+  );
 }
 
 /** One route as a row of a table. */

@@ -1,5 +1,5 @@
-import type { CollectorStatus, RpkiSourceStatus, RpkiStatus, CheckStatus } from "@polybgp/speaker";
 import { escapeText } from "@polybgp/daemon/text/escape";
+import type { CheckStatus, CollectorStatus, RpkiSourceStatus, RpkiStatus } from "@polybgp/speaker";
 import { type Cell, tableLines } from "../output/table.js";
 import { counted, formatDuration } from "./words.js";
 
@@ -12,8 +12,13 @@ function duration(seconds: number | undefined): string {
 }
 
 /** The errors that go under a table, each with the name of its row. */
-function errorLines<T extends { readonly error?: string }>(rows: readonly T[], nameOf: (row: T) => string): string[] {
-  const lines: string[] = rows.flatMap((row: T): string[] => (row.error ? [escapeText(`${nameOf(row)}: ${row.error}`)] : []));
+function errorLines<T extends { readonly error?: string }>(
+  rows: readonly T[],
+  nameOf: (row: T) => string,
+): string[] {
+  const lines: string[] = rows.flatMap((row: T): string[] =>
+    row.error ? [escapeText(`${nameOf(row)}: ${row.error}`)] : [],
+  );
   return lines.length > 0 ? ["", ...lines] : [];
 }
 
@@ -48,7 +53,10 @@ export function rpkiLines({ roas, aspas, sources }: RpkiStatus): string[] {
   return [
     `In use: ${counted(roas.ipv4, "IPv4 ROA")}, ${counted(roas.ipv6, "IPv6 ROA")}, ${counted(aspas, "ASPA record")}`,
     "",
-    ...tableLines(["SOURCE", "STATE", "KIND", "SERIAL", "ROAS", "ASPAS", "AGE", "EXPIRES IN"], rows),
+    ...tableLines(
+      ["SOURCE", "STATE", "KIND", "SERIAL", "ROAS", "ASPAS", "AGE", "EXPIRES IN"],
+      rows,
+    ),
     ...errorLines(sources, ({ name }: RpkiSourceStatus): string => name),
   ];
 }
@@ -65,6 +73,17 @@ export function bmpLines(collectors: readonly CollectorStatus[]): string[] {
     collector.sentBytes,
     collector.queuedBytes,
   ]);
-  const headings: string[] = ["COLLECTOR", "STATE", "MONITORS", "CONNECTIONS", "OVERRUNS", "BYTES SENT", "QUEUED"];
-  return [...tableLines(headings, rows), ...errorLines(collectors, ({ address }: CollectorStatus): string => address)];
+  const headings: string[] = [
+    "COLLECTOR",
+    "STATE",
+    "MONITORS",
+    "CONNECTIONS",
+    "OVERRUNS",
+    "BYTES SENT",
+    "QUEUED",
+  ];
+  return [
+    ...tableLines(headings, rows),
+    ...errorLines(collectors, ({ address }: CollectorStatus): string => address),
+  ];
 }

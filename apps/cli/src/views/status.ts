@@ -17,7 +17,13 @@ const FEATURE_NAMES: Readonly<Record<string, string>> = {
   checks: "Checks",
 };
 
-function describePeers({ total, established, disabled, drained, byVersion }: DaemonStatus["peers"]): string {
+function describePeers({
+  total,
+  established,
+  disabled,
+  drained,
+  byVersion,
+}: DaemonStatus["peers"]): string {
   const versions: string[] = Object.entries(byVersion)
     .map(([version, count]: [string, number]): string => `${count} ${versionName(Number(version))}`)
     .reverse();

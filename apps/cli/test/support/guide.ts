@@ -9,7 +9,11 @@ export function withCommandOnPath() {
   const folder = tempFolder();
   const script = `#!/bin/sh\nexec '${process.execPath}' '${COMMAND}' "$@"\n`;
   writeFileSync(join(folder, "polybgp"), script, { mode: 0o755 });
-  return { PATH: `${folder}:${process.env.PATH}`, XDG_RUNTIME_DIR: folder, POLYBGP_CONTROL: undefined };
+  return {
+    PATH: `${folder}:${process.env.PATH}`,
+    XDG_RUNTIME_DIR: folder,
+    POLYBGP_CONTROL: undefined,
+  };
 }
 
 /** Spacing and times may differ, and … stands for anything. */
@@ -42,10 +46,14 @@ export async function followGuide(name, ports) {
     if (line.endsWith(" &")) {
       const running = start(line.split(" ").slice(1, -1), options);
       jobs.push(running);
-      return eventually(() => expect(running.stdout || running.stderr.match(/"ready"/), running.stderr).toBeTruthy());
+      return eventually(() =>
+        expect(running.stdout || running.stderr.match(/"ready"/), running.stderr).toBeTruthy(),
+      );
     }
     await eventually(async () => {
-      const output = await new Promise((resolve) => exec(`{ ${line}\n} 2>&1`, options, (_, text) => resolve(text)));
+      const output = await new Promise((resolve) =>
+        exec(`{ ${line}\n} 2>&1`, options, (_, text) => resolve(text)),
+      );
       expect(output, line).toMatch(patternOf(printed.join("\n")));
     });
   }

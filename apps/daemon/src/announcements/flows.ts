@@ -36,20 +36,25 @@ function actionsOf(flags: Params): Flow["then"] {
 export function readFlowFlags(flags: Params): Flow {
   const match: Record<string, string | string[]> = {};
   for (const { key } of FLOW_MATCH_KEYS) {
-    const values: string[] | undefined = optionalText(flags, key)?.trim().split(/\s*,\s*/);
+    const values: string[] | undefined = optionalText(flags, key)
+      ?.trim()
+      .split(/\s*,\s*/);
     if (values) match[key] = values.length === 1 ? values[0] : values;
   }
   if (Object.keys(match).length === 0) {
     throw new UsageError("a flow needs something to match, such as --destination 10.0.0.1/32");
   }
   const flow: Flow = {
-    family: readFlag("--family", optionalText(flags, "family"), (text: string): FlowFamily =>
-      readKeyword(text, ["flow4", "flow6"]),
+    family: readFlag(
+      "--family",
+      optionalText(flags, "family"),
+      (text: string): FlowFamily => readKeyword(text, ["flow4", "flow6"]),
     ),
     match,
-    // biome-ignore lint/suspicious/noThenProperty: the key is named so, and is never a function.
     then: actionsOf(flags),
-    communities: optionalText(flags, "community")?.split(/[\s,]+/).filter(Boolean),
+    communities: optionalText(flags, "community")
+      ?.split(/[\s,]+/)
+      .filter(Boolean),
   };
   encodeFlow(flow);
   return flow;

@@ -84,7 +84,9 @@ class Orders {
     } finally {
       await this.releaseAll();
     }
-    const unsaved: string | undefined = this.holder ? undefined : await this.daemon.parts.state?.saved();
+    const unsaved: string | undefined = this.holder
+      ? undefined
+      : await this.daemon.parts.state?.saved();
     if (unsaved) this.warnings.push(unsaved);
     yield this.report();
   }
@@ -95,7 +97,8 @@ class Orders {
         const prefix: string = readPrefix(text);
         if (withdraw) this.withdraw(prefix);
         else if (!this.holder || (await this.isFree(prefix))) this.announce(prefix, flags);
-        else throw new ValueError(`${prefix} is already a lasting route of ours; withdraw that first`);
+        else
+          throw new ValueError(`${prefix} is already a lasting route of ours; withdraw that first`);
       } catch (error: unknown) {
         if (exitStatusOf(error) !== 2) throw error;
         this.refusals.push({ line, reason: messageOf(error) });
@@ -108,7 +111,9 @@ class Orders {
   private announce(prefix: string, own: Params | undefined): void {
     const { speaker, ephemeral, parts } = this.daemon;
     const flags: Params = own ? { ...this.flags, ...own } : this.flags;
-    const route: LocalRoute = own ? localRoute(prefix, readRouteFlags(flags)) : { ...this.route, prefix };
+    const route: LocalRoute = own
+      ? localRoute(prefix, readRouteFlags(flags))
+      : { ...this.route, prefix };
     const warnings: string[] = speaker.announceWarnings(route);
     if (this.holder) {
       ephemeral.hold(this.holder, route);
@@ -139,7 +144,8 @@ class Orders {
   private async isFree(prefix: string): Promise<boolean> {
     const { speaker, ephemeral } = this.daemon;
     if (ephemeral.has(prefix)) return true;
-    if (speaker.service("checks")?.some((check: CheckStatus): boolean => check.prefix === prefix)) return false;
+    if (speaker.service("checks")?.some((check: CheckStatus): boolean => check.prefix === prefix))
+      return false;
     for await (const _ of speaker.routes({ target: prefix, from: "local" })) return false;
     return true;
   }

@@ -12,7 +12,8 @@ export async function tryConnect(path: string): Promise<Socket | undefined> {
       return socket;
     });
   } catch (error: unknown) {
-    if (["ENOENT", "ECONNREFUSED", "ECONNRESET", "ENOTSOCK"].includes(codeOf(error) ?? "")) return undefined;
+    if (["ENOENT", "ECONNREFUSED", "ECONNRESET", "ENOTSOCK"].includes(codeOf(error) ?? ""))
+      return undefined;
     if (codeOf(error) !== "EACCES") throw error;
     throw new Failure(`${path} is for its owner alone; run this as the daemon's user`);
   }

@@ -127,7 +127,11 @@ async function removeStale(path: string): Promise<void> {
 }
 
 /** Listens on a socket for its owner alone, answers once `ready`, and gives the way to stop. */
-export async function listenForControl(path: string, dispatch: Dispatch, ready: Promise<unknown>): Promise<() => void> {
+export async function listenForControl(
+  path: string,
+  dispatch: Dispatch,
+  ready: Promise<unknown>,
+): Promise<() => void> {
   const clients: Set<Socket> = new Set();
   const server: Server = createServer((socket: Socket): void => {
     clients.add(socket.on("close", (): boolean => clients.delete(socket)));

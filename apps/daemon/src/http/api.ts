@@ -40,7 +40,9 @@ const LONG: Readonly<Record<string, Answer>> = {
 function paramsOf({ req }: Context): Params {
   const params: Record<string, unknown> = {};
   for (const [name, value] of Object.entries(req.query())) {
-    const key: string = name.replace(/-(.)/g, (_: string, letter: string): string => letter.toUpperCase());
+    const key: string = name.replace(/-(.)/g, (_: string, letter: string): string =>
+      letter.toUpperCase(),
+    );
     params[key] = SWITCHES.includes(key) ? value !== "false" : value;
   }
   return params;

@@ -1,7 +1,14 @@
 // Every metric of ours. A name that ends in `_total` is a counter.
 
 import type { MessageCounts } from "@polybgp/core";
-import type { CollectorStatus, RpkiSourceStatus, RpkiStatus, CheckStatus, PeerState, PeerStatus } from "@polybgp/speaker";
+import type {
+  CheckStatus,
+  CollectorStatus,
+  PeerState,
+  PeerStatus,
+  RpkiSourceStatus,
+  RpkiStatus,
+} from "@polybgp/speaker";
 import type { Daemon } from "../service.js";
 
 /** A value, or one for each value of a further label. With none, the series is left out. */
@@ -20,10 +27,19 @@ export interface MetricGroup<T> {
   readonly metrics: readonly Metric<T>[];
 }
 
-const STATES: readonly PeerState[] = ["idle", "connect", "active", "opensent", "openconfirm", "established"];
+const STATES: readonly PeerState[] = [
+  "idle",
+  "connect",
+  "active",
+  "opensent",
+  "openconfirm",
+  "established",
+];
 
 function stateFlags({ state }: PeerStatus): Reading {
-  return Object.fromEntries(STATES.map((one: PeerState): [string, number] => [one, Number(one === state)]));
+  return Object.fromEntries(
+    STATES.map((one: PeerState): [string, number] => [one, Number(one === state)]),
+  );
 }
 
 const TABLE: MetricGroup<Daemon> = {
@@ -32,10 +48,26 @@ const TABLE: MetricGroup<Daemon> = {
   metrics: [
     ["prefixes", "Prefixes in the table.", ({ speaker }: Daemon): Reading => speaker.size.prefixes],
     ["paths", "Paths in the table.", ({ speaker }: Daemon): Reading => speaker.size.paths],
-    ["attribute_sets", "Distinct sets of attributes.", ({ speaker }: Daemon): Reading => speaker.size.attributeSets],
-    ["ephemeral_routes", "Routes that last as long as a command.", ({ ephemeral }: Daemon): Reading => ephemeral.size],
-    ["restarting", "1 while it waits for its peers' routes after a restart.", ({ speaker }: Daemon): Reading => speaker.restarting],
-    ["reload_failed", "1 if the last reload failed.", ({ reloadFailure }: Daemon): Reading => reloadFailure !== undefined],
+    [
+      "attribute_sets",
+      "Distinct sets of attributes.",
+      ({ speaker }: Daemon): Reading => speaker.size.attributeSets,
+    ],
+    [
+      "ephemeral_routes",
+      "Routes that last as long as a command.",
+      ({ ephemeral }: Daemon): Reading => ephemeral.size,
+    ],
+    [
+      "restarting",
+      "1 while it waits for its peers' routes after a restart.",
+      ({ speaker }: Daemon): Reading => speaker.restarting,
+    ],
+    [
+      "reload_failed",
+      "1 if the last reload failed.",
+      ({ reloadFailure }: Daemon): Reading => reloadFailure !== undefined,
+    ],
   ],
 };
 
@@ -44,21 +76,76 @@ const PEERS: MetricGroup<PeerStatus> = {
   items: ({ speaker }: Daemon): PeerStatus[] => speaker.peers(),
   label: ["peer", ({ name }: PeerStatus): string => name],
   metrics: [
-    ["up", "1 while the peer is established.", ({ state }: PeerStatus): Reading => state === "established"],
+    [
+      "up",
+      "1 while the peer is established.",
+      ({ state }: PeerStatus): Reading => state === "established",
+    ],
     ["state", "1 for the state that the peer is in.", stateFlags, "state"],
     ["enabled", "0 while the peer is disabled.", ({ enabled }: PeerStatus): Reading => enabled],
-    ["drained", "1 while the peer is drained.", ({ drained = false }: PeerStatus): Reading => drained],
-    ["version", "The version of BGP in use, or 0.", ({ version = 0 }: PeerStatus): Reading => version],
-    ["downgrades_total", "Steps down to an older version.", ({ downgrades }: PeerStatus): Reading => downgrades],
-    ["flaps_total", "Established connections that have ended.", ({ flaps }: PeerStatus): Reading => flaps],
-    ["messages_received_total", "Messages from the peer.", ({ messages }: PeerStatus): MessageCounts => messages.received, "type"],
-    ["messages_sent_total", "Messages to the peer.", ({ messages }: PeerStatus): MessageCounts => messages.sent, "type"],
-    ["routes_received", "Routes that the peer has sent.", ({ received }: PeerStatus): Reading => received],
-    ["routes_accepted", "Those that passed the import checks and policy.", ({ accepted }: PeerStatus): Reading => accepted],
-    ["routes_stale", "Those that are kept while the peer restarts.", ({ stale = 0 }: PeerStatus): Reading => stale],
-    ["routes_damped", "Those that are suppressed for flapping.", ({ damped = 0 }: PeerStatus): Reading => damped],
-    ["routes_advertised", "Routes that are advertised to the peer.", ({ advertised }: PeerStatus): Reading => advertised],
-    ["routes_withheld", "Routes that cannot be sent safely to the peer.", ({ withheldBy }: PeerStatus): Reading => withheldBy, "reason"],
+    [
+      "drained",
+      "1 while the peer is drained.",
+      ({ drained = false }: PeerStatus): Reading => drained,
+    ],
+    [
+      "version",
+      "The version of BGP in use, or 0.",
+      ({ version = 0 }: PeerStatus): Reading => version,
+    ],
+    [
+      "downgrades_total",
+      "Steps down to an older version.",
+      ({ downgrades }: PeerStatus): Reading => downgrades,
+    ],
+    [
+      "flaps_total",
+      "Established connections that have ended.",
+      ({ flaps }: PeerStatus): Reading => flaps,
+    ],
+    [
+      "messages_received_total",
+      "Messages from the peer.",
+      ({ messages }: PeerStatus): MessageCounts => messages.received,
+      "type",
+    ],
+    [
+      "messages_sent_total",
+      "Messages to the peer.",
+      ({ messages }: PeerStatus): MessageCounts => messages.sent,
+      "type",
+    ],
+    [
+      "routes_received",
+      "Routes that the peer has sent.",
+      ({ received }: PeerStatus): Reading => received,
+    ],
+    [
+      "routes_accepted",
+      "Those that passed the import checks and policy.",
+      ({ accepted }: PeerStatus): Reading => accepted,
+    ],
+    [
+      "routes_stale",
+      "Those that are kept while the peer restarts.",
+      ({ stale = 0 }: PeerStatus): Reading => stale,
+    ],
+    [
+      "routes_damped",
+      "Those that are suppressed for flapping.",
+      ({ damped = 0 }: PeerStatus): Reading => damped,
+    ],
+    [
+      "routes_advertised",
+      "Routes that are advertised to the peer.",
+      ({ advertised }: PeerStatus): Reading => advertised,
+    ],
+    [
+      "routes_withheld",
+      "Routes that cannot be sent safely to the peer.",
+      ({ withheldBy }: PeerStatus): Reading => withheldBy,
+      "reason",
+    ],
   ],
 };
 
@@ -67,8 +154,16 @@ const CHECKS: MetricGroup<CheckStatus> = {
   items: ({ speaker }: Daemon): readonly CheckStatus[] => speaker.service("checks") ?? [],
   label: ["prefix", ({ prefix }: CheckStatus): string => prefix],
   metrics: [
-    ["healthy", "1 while the checked route is announced.", ({ healthy }: CheckStatus): Reading => healthy],
-    ["failures_total", "Tries of its check that have failed.", ({ failures }: CheckStatus): Reading => failures],
+    [
+      "healthy",
+      "1 while the checked route is announced.",
+      ({ healthy }: CheckStatus): Reading => healthy,
+    ],
+    [
+      "failures_total",
+      "Tries of its check that have failed.",
+      ({ failures }: CheckStatus): Reading => failures,
+    ],
   ],
 };
 
@@ -83,11 +178,20 @@ const RPKI: MetricGroup<RpkiStatus> = {
 
 const RPKI_SOURCES: MetricGroup<RpkiSourceStatus> = {
   prefix: "rpki_source_",
-  items: ({ speaker }: Daemon): readonly RpkiSourceStatus[] => speaker.service("rpki")?.sources ?? [],
+  items: ({ speaker }: Daemon): readonly RpkiSourceStatus[] =>
+    speaker.service("rpki")?.sources ?? [],
   label: ["source", ({ name }: RpkiSourceStatus): string => name],
   metrics: [
-    ["up", "1 while the cache or file is ready.", ({ state }: RpkiSourceStatus): Reading => state === "ready"],
-    ["age_seconds", "The time since its records were last current.", ({ age }: RpkiSourceStatus): Reading => age],
+    [
+      "up",
+      "1 while the cache or file is ready.",
+      ({ state }: RpkiSourceStatus): Reading => state === "ready",
+    ],
+    [
+      "age_seconds",
+      "The time since its records were last current.",
+      ({ age }: RpkiSourceStatus): Reading => age,
+    ],
   ],
 };
 
@@ -96,11 +200,31 @@ const BMP: MetricGroup<CollectorStatus> = {
   items: ({ speaker }: Daemon): readonly CollectorStatus[] => speaker.service("bmp") ?? [],
   label: ["collector", ({ address }: CollectorStatus): string => address],
   metrics: [
-    ["up", "1 while the collector is connected.", ({ state }: CollectorStatus): Reading => state === "up" || state === "dumping"],
-    ["connections_total", "Connections made to it.", ({ connections }: CollectorStatus): Reading => connections],
-    ["overruns_total", "Times that it fell too far behind.", ({ overruns }: CollectorStatus): Reading => overruns],
-    ["sent_bytes_total", "Bytes sent to it.", ({ sentBytes }: CollectorStatus): Reading => sentBytes],
-    ["queued_bytes", "Bytes that it has yet to read.", ({ queuedBytes }: CollectorStatus): Reading => queuedBytes],
+    [
+      "up",
+      "1 while the collector is connected.",
+      ({ state }: CollectorStatus): Reading => state === "up" || state === "dumping",
+    ],
+    [
+      "connections_total",
+      "Connections made to it.",
+      ({ connections }: CollectorStatus): Reading => connections,
+    ],
+    [
+      "overruns_total",
+      "Times that it fell too far behind.",
+      ({ overruns }: CollectorStatus): Reading => overruns,
+    ],
+    [
+      "sent_bytes_total",
+      "Bytes sent to it.",
+      ({ sentBytes }: CollectorStatus): Reading => sentBytes,
+    ],
+    [
+      "queued_bytes",
+      "Bytes that it has yet to read.",
+      ({ queuedBytes }: CollectorStatus): Reading => queuedBytes,
+    ],
   ],
 };
 

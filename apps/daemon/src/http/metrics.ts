@@ -27,7 +27,8 @@ function addGroup<T>(registry: Registry, daemon: Daemon, group: MetricGroup<T>):
   for (const [name, help, read, by] of group.metrics) {
     const record = (labels: Record<string, string>, reading: Reading): void => {
       if (typeof reading === "object") {
-        for (const [key, one] of Object.entries(reading)) record({ ...labels, [by as string]: key }, one);
+        for (const [key, one] of Object.entries(reading))
+          record({ ...labels, [by as string]: key }, one);
       } else if (reading !== undefined) {
         metric.inc(labels, Number(reading));
       }
@@ -58,7 +59,11 @@ function groupOfPart(key: string, report: () => PartReport): MetricGroup<PartRep
     prefix: `${name.replaceAll("-", "_")}_`,
     items: (): PartReport[] => [report()],
     metrics: [
-      ["problems", `How many things are wrong with ${name}.`, ({ problems }: PartReport): Reading => problems.length],
+      [
+        "problems",
+        `How many things are wrong with ${name}.`,
+        ({ problems }: PartReport): Reading => problems.length,
+      ],
       ...counts,
     ],
   };

@@ -37,7 +37,10 @@ export async function take<T>(items: AsyncIterable<T>, limit: number): Promise<T
 export async function search(speaker: Speaker, params: Params): Promise<SearchResult> {
   const limit: number = limitOf(params);
   const total: RouteTotal = await totalOf(speaker, params);
-  const routes: ListedRoute[] = await take(listRoutes(speaker, params), Math.min(limit, total.paths));
+  const routes: ListedRoute[] = await take(
+    listRoutes(speaker, params),
+    Math.min(limit, total.paths),
+  );
   const missed: boolean = total.paths === 0 && params.target !== undefined;
   const hints: string[] = missed ? await hintsFor(speaker, params) : [];
   return { ...total, routes, truncated: total.paths > limit, hints };

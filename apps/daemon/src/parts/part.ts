@@ -1,7 +1,7 @@
 import type { Family } from "@polybgp/core";
-import type { Config } from "../config/parse.js";
 import type { Resolver } from "@polybgp/rib";
 import type { Speaker, SpeakerOptions } from "@polybgp/speaker";
+import type { Config } from "../config/parse.js";
 
 /** How a part stands, for `status` and the metrics. */
 export interface PartReport {

@@ -1,12 +1,18 @@
-import type { ConfigurationChanges, PeerStatus, Speaker } from "@polybgp/speaker";
 import type { LocalRoute } from "@polybgp/rib";
+import type { ConfigurationChanges, PeerStatus, Speaker } from "@polybgp/speaker";
 import { flowKey, readFlowFlags } from "../announcements/flows.js";
 import type { Params } from "../control/protocol.js";
 import { causeOf, codeOf, exitStatusOf, Failure, messageOf } from "../failure.js";
 import { localRoute, readRouteFlags } from "../local-route.js";
 import type { Log } from "../log.js";
 import type { Part, PartReport } from "../parts/part.js";
-import { DamagedState, type PeerMark, type RouteGroup, type SavedState, StateFile } from "./file.js";
+import {
+  DamagedState,
+  type PeerMark,
+  type RouteGroup,
+  type SavedState,
+  StateFile,
+} from "./file.js";
 
 /** Changes within this time share a write, unless a command is waiting for it. */
 const GATHER_MS = 200;
@@ -67,7 +73,10 @@ export class StateKeeper implements Part {
   /** Follows renamed and removed peers, and forgets routes that the file has taken over. */
   reloaded({ routes }: ConfigurationChanges): void {
     for (const prefix of [...routes.added, ...routes.changed]) this.setRoute(prefix, undefined);
-    const marks: [PeerMark, PeerStatus][] = this.withPeers([...this.peers.values()], this.speaker?.peers());
+    const marks: [PeerMark, PeerStatus][] = this.withPeers(
+      [...this.peers.values()],
+      this.speaker?.peers(),
+    );
     this.peers = new Map();
     for (const [{ down, drained }, peer] of marks) {
       this.setPeer(peer, { down: down && !peer.enabled, drained: drained && peer.drained });
@@ -137,13 +146,18 @@ export class StateKeeper implements Part {
   }
 
   /** Each mark with its peer: the only one at its address, or else the one of its name. */
-  private withPeers(marks: readonly PeerMark[], peers: readonly PeerStatus[] = []): [PeerMark, PeerStatus][] {
+  private withPeers(
+    marks: readonly PeerMark[],
+    peers: readonly PeerStatus[] = [],
+  ): [PeerMark, PeerStatus][] {
     return marks.flatMap((mark: PeerMark): [PeerMark, PeerStatus][] => {
       const there: PeerStatus[] = peers.filter(
         ({ address, port }: PeerStatus): boolean => address === mark.address && port === mark.port,
       );
       const peer: PeerStatus | undefined =
-        there.length === 1 ? there[0] : peers.find(({ name }: PeerStatus): boolean => name === mark.name);
+        there.length === 1
+          ? there[0]
+          : peers.find(({ name }: PeerStatus): boolean => name === mark.name);
       if (peer) return [[mark, peer]];
       const message = "it is not a configured peer now, so its saved state is dropped";
       this.log({ level: "info", event: "state-dropped", peer: mark.name, message });
@@ -180,7 +194,13 @@ export class StateKeeper implements Part {
     for (const [{ down, drained }, peer] of this.withPeers(peers, speaker.peers())) {
       if (down) speaker.disablePeer(peer.name);
       if (drained) speaker.drainPeer(peer.name);
-      this.peers.set(peer.name, { name: peer.name, address: peer.address, port: peer.port, down, drained });
+      this.peers.set(peer.name, {
+        name: peer.name,
+        address: peer.address,
+        port: peer.port,
+        down,
+        drained,
+      });
     }
     for (const { flags, prefixes } of routes) {
       attempt((): void => {

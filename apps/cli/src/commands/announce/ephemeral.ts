@@ -117,7 +117,12 @@ async function keepAnnounced(wishes: Wishes, options: ClientOptions, flags: Para
   const params: Params = { ...flags, ephemeral: true };
   while (!wishes.ended) {
     try {
-      for await (const reports of request<OrderReport>(options, "announce", params, wishes.body())) {
+      for await (const reports of request<OrderReport>(
+        options,
+        "announce",
+        params,
+        wishes.body(),
+      )) {
         for (const report of reports) await narrator.answered(report);
       }
     } catch (error: unknown) {

@@ -16,14 +16,16 @@ export function append(value: string, earlier?: string): string {
 /** Adds the subcommand `flow`. Both take every flag, so that one word turns one into the other. */
 export function flowCommand(parent: Command, ...examples: string[]): Command {
   const command: Command = clientCommand(parent, "flow", ...examples).optionsGroup(
-    "What to match. A value is 53, 1024-2048 or \"ge 5\", and commas separate alternatives:",
+    'What to match. A value is 53, 1024-2048 or "ge 5", and commas separate alternatives:',
   );
   for (const { key, kind, description } of FLOW_MATCH_KEYS) {
     const flags = `--${kebabCase(key)} <${kind === "prefix" ? "prefix" : "values"}>`;
     command.option(flags, description.replaceAll("`", '"'), append);
   }
   return command
-    .addOption(new Option("--family <family>", "Default: that of the prefixes.").choices(["flow4", "flow6"]))
+    .addOption(
+      new Option("--family <family>", "Default: that of the prefixes.").choices(["flow4", "flow6"]),
+    )
     .optionsGroup("What routers should do with the traffic:")
     .addOption(new Option("--then <verdict>", "Default: accept.").choices(["accept", "discard"]))
     .option("--rate-limit <bytes>", "Limit it to so many bytes a second.")

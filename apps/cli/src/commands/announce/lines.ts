@@ -69,7 +69,9 @@ function readLine(text: string, line: number): RouteOrder | undefined {
   // DOS ends a file with Ctrl-Z.
   const words: string[] = splitWords(text.split(/[#;]/)[0].replaceAll("\x1a", ""));
   if (words.length === 0) return undefined;
-  const verb: string | undefined = /^(announce|withdraw)$/.test(words[0]) ? words.shift() : undefined;
+  const verb: string | undefined = /^(announce|withdraw)$/.test(words[0])
+    ? words.shift()
+    : undefined;
   if (words.length === 0) throw new ValueError(`${verb} needs a prefix`);
   // Within one line, a second address can only be a netmask.
   const masked: boolean = DOTTED.test(words[0]) && DOTTED.test(words[1] ?? "");
@@ -95,7 +97,9 @@ async function* linesOf(input: AsyncIterable<Uint8Array>): AsyncGenerator<string
     decoder ??= new TextDecoder(encodingOf(chunk));
     const text: string = decoder.decode(chunk, { stream: true });
     // A CR ends its line at once, so the LF of a CRLF may come with the next chunk.
-    const lines: string[] = (rest + (afterReturn ? text.replace(/^\n/, "") : text)).split(/\r*\n|\r/);
+    const lines: string[] = (rest + (afterReturn ? text.replace(/^\n/, "") : text)).split(
+      /\r*\n|\r/,
+    );
     afterReturn = text.endsWith("\r");
     rest = lines[lines.length - 1].length > MAX_LINE ? "" : (lines.pop() as string);
     yield lines;

@@ -12,7 +12,9 @@ export function announce(words: readonly string[], options: AnnounceOptions): Pr
   const { control: _, json: __, ephemeral, ...flags } = options;
   // The daemon reads the flags too, but a wrong call is one whether or not it is running.
   readRouteFlags(flags);
-  return ephemeral ? holdRoutes(words, options, flags) : sendOrders("announce", words, options, flags);
+  return ephemeral
+    ? holdRoutes(words, options, flags)
+    : sendOrders("announce", words, options, flags);
 }
 
 /** Originates a flow specification, or replaces ours that has the same match. */

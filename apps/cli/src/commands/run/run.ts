@@ -37,6 +37,9 @@ export async function runInForeground(options: RunOptions): Promise<void> {
   const { control, url: http } = daemon;
   log({ level: "info", event: "ready", message: "ready", pid: process.pid, listen, control, http });
 
-  await Promise.race([daemon.stopped, stopped.then((signal: string): Promise<void> => daemon.stop(signal))]);
+  await Promise.race([
+    daemon.stopped,
+    stopped.then((signal: string): Promise<void> => daemon.stop(signal)),
+  ]);
   exitSoon();
 }

@@ -52,9 +52,17 @@ async function hintsOf(target: string | undefined, options: RoutesOptions): Prom
 }
 
 /** Lists or counts the routes that the flags select. */
-export async function showRoutes(target: string | undefined, options: RoutesOptions): Promise<void> {
+export async function showRoutes(
+  target: string | undefined,
+  options: RoutesOptions,
+): Promise<void> {
   const params = { ...options, target };
-  if (options.withheld && options.to === undefined) throw new UsageError("--withheld needs --to PEER");
+  if (options.withheld && options.to === undefined)
+    throw new UsageError("--withheld needs --to PEER");
   if (options.count) return printTotal(options, await ask(options, "count", params));
-  return printRoutes(options, request(options, "routes", params), (): Promise<string[]> => hintsOf(target, options));
+  return printRoutes(
+    options,
+    request(options, "routes", params),
+    (): Promise<string[]> => hintsOf(target, options),
+  );
 }

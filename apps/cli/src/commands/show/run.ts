@@ -4,7 +4,7 @@ import { printResult } from "../../output/print.js";
 import type { ClientOptions } from "../../registration.js";
 import { flowLines } from "../../views/flows.js";
 import { peerDetails, peerTable } from "../../views/peers.js";
-import { checkLines, bmpLines, rpkiLines } from "../../views/services.js";
+import { bmpLines, checkLines, rpkiLines } from "../../views/services.js";
 
 const VIEWS = { flows: flowLines, rpki: rpkiLines, bmp: bmpLines, checks: checkLines };
 

@@ -24,5 +24,7 @@ export async function stop(options: StopCommandOptions): Promise<void> {
   if (without.length > 0) {
     warn(`these peers have not agreed on graceful restart, and drop our routes: ${named(without)}`);
   }
-  await printResult(options, outcome, (): string[] => [graceful ? "stopped gracefully" : "stopped"]);
+  await printResult(options, outcome, (): string[] => [
+    graceful ? "stopped gracefully" : "stopped",
+  ]);
 }

@@ -27,8 +27,13 @@ function probeOf({ tcp, http, command = [] }: CheckSettings): Probe {
 }
 
 /** Arguments and queries are left out, since they may hold secrets. */
-function targetOf({ tcp, http, command = [] }: CheckSettings): Pick<CheckStatus, "kind" | "target"> {
-  if (tcp) return { kind: "tcp", target: formatSocketAddress({ address: tcp.host, port: tcp.port }) };
+function targetOf({
+  tcp,
+  http,
+  command = [],
+}: CheckSettings): Pick<CheckStatus, "kind" | "target"> {
+  if (tcp)
+    return { kind: "tcp", target: formatSocketAddress({ address: tcp.host, port: tcp.port }) };
   if (http === undefined) return { kind: "command", target: basename(command[0]) };
   const { origin, pathname } = new URL(http);
   return { kind: "http", target: origin + pathname };
