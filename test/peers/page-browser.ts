@@ -1,6 +1,7 @@
 import { chromium } from "playwright-core";
 import { afterAll, expect, onTestFinished } from "vitest";
 import { needProgram } from "../support/needs.js";
+import { frame, hex } from "../support/octets.js";
 
 // Without these, Chromium calls its maker's hosts by itself.
 const FLAGS = [
@@ -74,3 +75,15 @@ export async function tabTo(tab, locator) {
 /** How many pixels the page is wider than its window. */
 export const overflowOf = (tab) =>
   tab.evaluate(() => document.documentElement.scrollWidth - document.documentElement.clientWidth);
+
+export const MARKUP = "<img src=x onerror=alert(1)><b>bold</b>";
+
+export const PHONE = { viewport: { width: 320, height: 640 }, hasTouch: true };
+
+/** RFC 9003 §2: Cease, Administrative Shutdown, and a text behind its length. */
+export const shutdown = (text) => frame(3, `06 02 ${hex([text.length])} ${hex(Buffer.from(text))}`);
+
+export const alertOf = (tab) => textOf(tab.getByRole("alert"));
+
+export const rowOf = (tab, table, name) =>
+  textOf(tab.getByRole("table", { name: table }).getByRole("row", { name }));

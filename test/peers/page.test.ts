@@ -2,9 +2,7 @@ import { truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { beforeAll, describe, expect, test } from "vitest";
-import { eventually, freePort, start, tempFolder } from "../../apps/cli/test/support/command.js";
-import { openPeer, startDaemon } from "../../apps/cli/test/support/daemon.js";
-import { rawPeer } from "../../apps/cli/test/support/raw-peer.js";
+import { eventually, start, tempFolder } from "../../apps/cli/test/support/command.js";
 import {
   answered,
   KEEPALIVE,
@@ -15,21 +13,25 @@ import {
 } from "../../packages/inspect/test/builders.js";
 import { monitored, ROUTES } from "../../packages/inspect/test/samples.js";
 import { frame, hex } from "../support/octets.js";
-import { openPage, overflowOf, press, soon, tabTo, textOf } from "./page-browser.js";
+import {
+  alertOf,
+  MARKUP,
+  openPage,
+  overflowOf,
+  PHONE,
+  press,
+  rowOf,
+  shutdown,
+  soon,
+  tabTo,
+  textOf,
+} from "./page-browser.js";
 
-const MARKUP = "<img src=x onerror=alert(1)><b>bold</b>";
 const MARKER = "ff ".repeat(16);
-const PHONE = { viewport: { width: 320, height: 640 }, hasTouch: true };
-
-/** RFC 9003 §2: Cease, Administrative Shutdown, and a text behind its length. */
-const shutdown = (text) => frame(3, `06 02 ${hex([text.length])} ${hex(Buffer.from(text))}`);
 
 const region = (tab, name) => tab.getByRole("region", { name, exact: true });
 const field = (within, name) => within.getByRole("treeitem", { name }).first();
 const marked = (within) => textOf(within.locator(".octet[data-mark]"));
-const alertOf = (tab) => textOf(tab.getByRole("alert"));
-const rowOf = (tab, table, name) =>
-  textOf(tab.getByRole("table", { name: table }).getByRole("row", { name }));
 
 let site = "";
 
@@ -282,54 +284,6 @@ describe("Decode", () => {
     await tab.locator("summary").press("Enter");
     await textOf(tab.getByRole("tree")).toMatch(/AS_PATH 64496 64511 .* Route 10\.0\.0\.0\/8$/);
   });
-});
-
-test("Live shows a daemon's peers, and explains its routes", async (context) => {
-  const http = `127.0.0.1:${await freePort()}`;
-  const daemon = await startDaemon({
-    http,
-    routes: ["10.1.0.0/16", "192.168.8.0/22"],
-    peers: [openPeer({ name: "old", as: 65003, passive: true, split: ["192.168.0.0/16"] })],
-  });
-  const expected = /^Failed to load resource: .*(400|404|CONNECTION|EMPTY_RESPONSE)/;
-  const tab = await openPage(context, `http://${http}/`, { ...PHONE, expected });
-  await tab.getByRole("link", { name: "Live" }).press("Enter");
-  await rowOf(tab, "Peers", /^old/).toContain("none allows 4, 3, 2, 1");
-
-  const peer = await rawPeer(daemon.port, { as: 65003, version: 3 });
-  peer.socket.write(frame(2, "0010 400101 00 400202 fdeb 400304 7f000003 14000000"));
-  await rowOf(tab, "Peers", /^old/).toMatch(/65003 established .* BGP-3 .* 1 4 1 1 subnet$/);
-
-  const lookUp = async (target) => {
-    await tab.getByLabel("Prefix or address").fill(target);
-    await press(tab, "Enter");
-  };
-  await lookUp("20.1.2.3");
-  await rowOf(tab, "Candidates", /^old/).toBe("old best 65003 127.0.0.3 IGP");
-  await lookUp("192.168.8.0/22");
-  await rowOf(tab, "Deliveries", /^old/).toContain(
-    "split As 4 networks, starting at 192.168.8.0/24",
-  );
-  await lookUp("10.1.0.0/16");
-  await rowOf(tab, "Deliveries", /^old/).toContain("withheld: subnet The prefix is longer");
-  expect(await overflowOf(tab)).toBe(0);
-  await lookUp("11.0.0.1");
-  await alertOf(tab).toMatch(/^There is no route for 11\.0\.0\.1/);
-  await lookUp(MARKUP);
-  await alertOf(tab).toContain("<img src=x");
-  await lookUp("10.1.0.0/16");
-
-  peer.socket.destroy();
-  await rowOf(tab, "Peers", /^old/).toContain("none allows");
-  const modern = await rawPeer(daemon.port, { as: 65003 });
-  await rowOf(tab, "Peers", /^old/).toMatch(/established .* BGP-4/);
-  modern.socket.end(shutdown(MARKUP));
-  await rowOf(tab, "Peers", /^old/).toContain(MARKUP);
-  expect(await tab.locator("main img, main b").count()).toBe(0);
-  expect(await overflowOf(tab)).toBe(0);
-
-  await daemon.stop();
-  await alertOf(tab).toMatch(/^The daemon does not answer/);
 });
 
 test("a wrong address gives a message, in which its text stays text", async (context) => {

@@ -175,7 +175,10 @@ test("whatever is readable is written back to the same meaning", { timeout: TIME
       for (const [at, octet] of changes) changed[23 + (at % (changed.length - 23))] = octet;
       const { text, item } = meaningOf(changed);
       if (!text) return;
-      const again = meaningOf(encode(text)[0], { otherAddPath: item.otherAddPath ?? [] });
+      // FlowSpec's values may be wider than their fields, and such a one is read but never written.
+      const [written] = text.includes('"match"') ? orRefusal(() => encode(text)) : encode(text);
+      if (!written) return;
+      const again = meaningOf(written, { otherAddPath: item.otherAddPath ?? [] });
       expect({ ...JSON.parse(again.text), inferred: [] }).toEqual({
         ...JSON.parse(text),
         inferred: [],

@@ -141,6 +141,7 @@ describe("logs", () => {
       "2024-12-25 14:57:57.814 <RMT> up1: Error: Invalid attribute length: 4001020000",
       "03054001020000",
     ],
+    ["    Last error:       Received: Hold timer expired", "0400"],
     ["bird: up1: Received: Bad peer AS: 65002", "0202fdea"],
     ['bird: up1: Received: Administrative shutdown: "bye"', "060203627965"],
   ])("a NOTIFICATION in words: %s", ([line, body]) => {

@@ -97,6 +97,7 @@ export function departureOf(edition: string, cell: Cell): string | undefined {
   )?.note;
 }
 
+/** Whether an edition's text has an event for what happened. */
 export function isInText(edition: string, stimulus: Stimulus): boolean {
   return !UNKNOWN_STIMULI[edition]?.includes(stimulus);
 }

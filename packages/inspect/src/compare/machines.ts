@@ -65,6 +65,7 @@ export function stepNames(transition: Transition): string[] {
   return transition.do.map(({ name }: Step): string => name);
 }
 
+/** How one transition of our table departs from an edition's text, if it does. */
 export function departureIn(
   edition: string,
   state: State,

@@ -155,7 +155,7 @@ function encodeLine(text: string, warn: (text: string) => void): Uint8Array {
   if (protocol.version !== message.version) {
     throw new ValueError(`${protocol.edition} is no edition of version ${message.version}`);
   }
-  if (protocol.edition !== bgp4.edition) return encodeChecked(protocol, message, format);
+  if (protocol.version !== bgp4.version) return encodeChecked(protocol, message, format);
   const octets: Uint8Array = encodeChecked(protocol, unexplain(message), format);
   if (disagrees(message, octets, format)) {
     warn(

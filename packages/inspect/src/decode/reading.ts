@@ -29,6 +29,7 @@ export interface Reading extends Dissection {
   readonly otherAddPath?: readonly string[];
 }
 
+/** Dissects a message, and checks an UPDATE as a speaker would. */
 export function read(protocol: Protocol, octets: Uint8Array, format: WireFormat): Reading {
   const reading: Reading = { ...protocol.dissect(octets, format), protocol, format };
   if (reading.message?.type !== "update") return reading;
@@ -40,10 +41,12 @@ export function read(protocol: Protocol, octets: Uint8Array, format: WireFormat)
   }
 }
 
+/** Whether any field that was read has this role. */
 export function hasRole({ fields }: Reading, role: FieldRole): boolean {
   return fieldsWithRole(fields, role).length > 0;
 }
 
+/** A row of a version's errors, with its number as operators write it. */
 export function numbered({ errors }: Protocol, { code, subcode, name }: ErrorCode): ErrorNumber {
   // Only one of BGP-1's opcodes has subcodes.
   const hasSubcode: boolean = subcode > 0 || errors !== bgp1.errors;

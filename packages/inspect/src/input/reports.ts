@@ -16,7 +16,7 @@ const BY_NUMBERS: RegExp =
 /** Junos's and GateD's: `NOTIFICATION sent to 10.0.0.1: code 6 (Cease) subcode 2 (…)`. */
 const BY_CODE: RegExp = /NOTIFICATION.{0,200}?\scode (\d{1,2}) \([^)]*\)(?: subcode (\d{1,2}))?/i;
 /** BIRD's: `peer1: Received: Invalid ORIGIN attribute: 40010107`. */
-const BY_NAME: RegExp = /: (?:Received|Error): ([\w -]+)(?:: (.*?))? ?$/;
+const BY_NAME: RegExp = /\s(?:Received|Error): ([\w -]+)(?:: (.*?))? ?$/;
 
 /** The errors that BIRD does not name as the RFCs do. */
 const BIRD_NAMES: Readonly<Record<string, string>> = {

@@ -9,6 +9,7 @@ import { tlv } from "./tlv.js";
 import { TUNNEL_ENCAPSULATION } from "./tunnels.js";
 import { bits, type Names, text, uint, uint64 } from "./values.js";
 
+/** By type code: those that get a name or a readable form here. */
 export const ATTRIBUTE_NAMES: Names = {
   11: "DPA",
   12: "ADVERTISER",

@@ -11,6 +11,7 @@ import {
   key,
   type Layout,
   type Part,
+  type Readable,
   record,
   reserved,
   wordsOf,
@@ -172,15 +173,19 @@ const KINDS: Kinds = {
   33288: ["redirect", ...BY_AS4],
 };
 
-const IPV6_KINDS: Kinds = administered(0x00, BY_IPV6, {
-  2: "route-target",
-  3: "route-origin",
-  11: "vrf-route-import",
-  12: "redirect-to-ip",
-  13: "redirect",
-  16: "cisco-vpn-distinguisher",
-  18: "p2mp-segmented-next-hop",
-});
+const IPV6_KINDS: Kinds = {
+  ...administered(0x00, BY_IPV6, {
+    2: "route-target",
+    3: "route-origin",
+    11: "vrf-route-import",
+    12: "redirect-to-ip",
+    13: "redirect",
+    16: "cisco-vpn-distinguisher",
+    18: "p2mp-segmented-next-hop",
+  }),
+  // GoBGP sends the number that it had before RFC 8956.
+  32779: ["redirect-prestandard", ...BY_IPV6],
+};
 
 /** The high octet, for a sub-type that has no name. */
 const TYPES: Names = {
@@ -203,7 +208,16 @@ const TYPES: Names = {
 export function communityWords(community: Entries): string {
   const { type, as, address: global = as, number } = community;
   if (typeof type === "number") return `0x${type.toString(16).padStart(4, "0")}${community.data}`;
-  if (number === undefined) return wordsOf(community);
+  if (number === undefined) {
+    const { colorOnly, mac, label, ...rest } = community;
+    const value: Readable | undefined = rest.value ?? mac ?? label;
+    return wordsOf({
+      ...rest,
+      as: as || false,
+      value: value ?? false,
+      colorOnly: colorOnly || false,
+    });
+  }
   return `${type} ${String(global).includes(":") ? `[${global}]` : global}:${number}`;
 }
 
@@ -247,5 +261,7 @@ function community(kinds: Kinds, size: number): Layout<Entries> {
   return group("Extended Community", layout, communityWords);
 }
 
+/** One of eight octets. */
 export const EXTENDED_COMMUNITY: Layout<Entries> = community(KINDS, 8);
+/** One of twenty octets (RFC 5701). */
 export const IPV6_EXTENDED_COMMUNITY: Layout<Entries> = community(IPV6_KINDS, 20);

@@ -12,6 +12,7 @@ export interface FamilyNumbers {
   readonly safi: number;
 }
 
+/** The Address Family Identifiers that BGP uses. */
 export const AFIS: Names = {
   1: "IPv4",
   2: "IPv6",
@@ -24,6 +25,7 @@ export const AFIS: Names = {
   16398: "Routing Policy",
 };
 
+/** The Subsequent Address Family Identifiers. */
 export const SAFIS: Names = {
   1: "unicast",
   2: "multicast",
@@ -120,7 +122,7 @@ export interface FamilyShape {
   readonly safiSize?: 1 | 2;
 }
 
-export function readFamily(
+function readFamily(
   reader: OctetReader,
   { reserved, safiSize = 1 }: FamilyShape = {},
 ): FamilyNumbers {

@@ -13,6 +13,7 @@ import { ROUTE_DISTINGUISHER, readNumber } from "./values.js";
 /** A length that starts with this has two octets. */
 const LONG_RULE = 0xf0;
 
+/** What a rule matches, in one line. */
 export function matchWords(match: unknown): string {
   return formatFlow({ match: match as FlowMatch });
 }

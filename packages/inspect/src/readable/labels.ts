@@ -43,6 +43,7 @@ export function readPrefix(
   return prefix;
 }
 
+/** The `prefix` of a route that a person wrote. Throws a `ValueError`. */
 export function prefixIn({ prefix }: Entries): Prefix {
   if (typeof prefix === "string") return parsePrefix(prefix);
   throw new ValueError('a route needs a "prefix" such as 10.0.0.0/8');

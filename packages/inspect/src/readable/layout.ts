@@ -26,6 +26,7 @@ export interface Part {
   write(out: OctetWriter, record: Entries): void;
 }
 
+/** The error for octets that do not fit their layout. */
 export function malformed({ offset }: OctetReader, cause: string): MessageError {
   return new MessageError("bad-optional-attribute", cause, { offset });
 }
@@ -96,6 +97,7 @@ export function reserved(size: number, name = "Reserved"): Part {
   };
 }
 
+/** A value that must be an object. Throws a `ValueError`. */
 export function entriesOf(value: unknown): Entries {
   if (typeof value === "object" && value !== null && !Array.isArray(value)) return value as Entries;
   throw new ValueError(`${quote(String(JSON.stringify(value)))} stands where an object must`);

@@ -55,6 +55,7 @@ const srgb: Layout = group(
   record(key("base", uint("Base", 3)), key("range", uint("Range", 3))),
 );
 
+/** The attribute's value: a list of TLVs. */
 export const PREFIX_SID: Layout = tlvs("TLV", {
   1: ["label-index", reserved(1), reserved(2, "Flags"), key("value", uint("Label Index", 4))],
   3: ["originator-srgb", reserved(2, "Flags"), key("ranges", list(srgb))],

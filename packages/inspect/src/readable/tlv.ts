@@ -35,7 +35,7 @@ export interface TlvShape {
 
 const DATA: readonly Part[] = [optional(key("data", hex("Value")))];
 
-export function namesOf(kinds: Kinds): Names {
+function namesOf(kinds: Kinds): Names {
   return Object.fromEntries(
     Object.entries(kinds).map(([code, [name]]: [string, Kind]): string[] => [code, name]),
   );

@@ -107,6 +107,7 @@ function subTlvs(encapsulation: Part[] = []): Part {
   return key("subTlvs", list(tlv({ name: "Sub-TLV", typeSize: 1, length, kinds })));
 }
 
+/** The attribute's value: a list of tunnels. */
 export const TUNNEL_ENCAPSULATION: Layout = list(
   tlv({
     name: "Tunnel",

@@ -45,6 +45,7 @@ export function numberOf(what: string, value: unknown, max: number, names: Names
   return value;
 }
 
+/** Reads an unsigned number of up to six octets as one field. */
 export function readNumber(reader: OctetReader, name: string, size: number): number {
   const value: number = reader
     .octets(name, size)
@@ -53,6 +54,7 @@ export function readNumber(reader: OctetReader, name: string, size: number): num
   return value;
 }
 
+/** Appends an unsigned number that is known to fit. */
 export function writeNumber(out: OctetWriter, value: number, size: number): void {
   for (let left: number = size - 1; left >= 0; left--) out.uint8(Math.floor(value / 256 ** left));
 }
@@ -126,6 +128,7 @@ export function text(
   };
 }
 
+/** Octets that stay hex. */
 export function hex(name: string, size: number | "rest" = "rest"): Layout<string> {
   return text(name, size, toHex, fromHex);
 }
@@ -136,6 +139,7 @@ function formatMapped(octets: Uint8Array): string {
   return /^::ffff:\w+:\w+$/.test(plain) ? `::ffff:${formatAddress(octets.subarray(12))}` : plain;
 }
 
+/** An IPv4 or IPv6 address. */
 export function address(
   name: string,
   size: number | readonly number[] = [4, 16],
@@ -154,6 +158,7 @@ export function pairs(name: string, size = 6): Layout<string> {
   );
 }
 
+/** Text that takes all that is left. */
 export function utf8(name: string): Layout<string> {
   return text(
     name,
@@ -220,6 +225,7 @@ function parseRd(value: string): Uint8Array {
   return out.checked16("its number", Number(local)).take();
 }
 
+/** Such as `65000:1` or `10.0.0.1:7`. */
 export const ROUTE_DISTINGUISHER: Layout<string> = text(
   "Route Distinguisher",
   8,
