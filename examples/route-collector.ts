@@ -18,12 +18,20 @@ const collector: Speaker = new Speaker({
   routerId: "10.0.0.1",
   listen: [listen],
   peerRanges: [
-    { prefix: range, as: "external", families: ["ipv4", "ipv6"], import: "accept", export: "reject" },
+    {
+      prefix: range,
+      as: "external",
+      families: ["ipv4", "ipv6"],
+      import: "accept",
+      export: "reject",
+    },
   ],
 });
 
 // A peer that goes down withdraws all its routes, with no update for each.
-collector.on("peer-down", ({ address, as }: PeerEvent): void => console.log(address, `AS${as} down`));
+collector.on("peer-down", ({ address, as }: PeerEvent): void =>
+  console.log(address, `AS${as} down`),
+);
 process.once("SIGINT", (): void => void collector.stop());
 
 await collector.start();
@@ -31,6 +39,8 @@ console.error(`listening on port ${collector.addresses[0]?.port}`);
 
 // If this loop awaited a slow database, the peers' input would wait for it. It ends at the stop.
 for await (const { address, as, prefix, route } of collector.updates()) {
-  const news: string = route ? `announces ${prefix} ${formatAsPath(route.asPath)}` : `withdraws ${prefix}`;
+  const news: string = route
+    ? `announces ${prefix} ${formatAsPath(route.asPath)}`
+    : `withdraws ${prefix}`;
   console.log(address, `AS${as} ${news}`);
 }

@@ -1,4 +1,4 @@
-import type { Family } from "@polybgp/core";
+import type { Family, RouteChange } from "@polybgp/core";
 import { Rib, type RibWarning } from "@polybgp/rib";
 import { systemClock } from "./clock.js";
 import type { Plan } from "./config/plan.js";
@@ -10,7 +10,7 @@ import { tcp } from "./net/tcp.js";
 import type { SpeakerInput } from "./options.js";
 import type { Clock, Stream, Transport } from "./platform.js";
 import { Scheduler } from "./scheduler.js";
-import { Taps } from "./tap.js";
+import { type Tap, Taps } from "./tap.js";
 import type { RouteUpdate, SpeakerEvents } from "./types.js";
 import { updateTap } from "./updates.js";
 
@@ -65,6 +65,8 @@ export class Context {
       resolver: resolver && resolve,
       onWarning,
     });
+    this.rib.taps.originated = (change: RouteChange): void =>
+      this.taps.tell((tap: Tap): void => tap.originated?.(change));
   }
 
   /** Closes a stream, so that `flushed` waits for it. */

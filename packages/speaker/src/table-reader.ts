@@ -56,9 +56,12 @@ export abstract class TableReader {
     return this.scheduler.complete(this.rib.surroundings(prefix));
   }
 
-  /** Each prefix's eligible paths as octets, which is much quicker than `routes` for a whole table. */
-  paths(): AsyncIterable<PrefixPaths> {
-    return this.scheduler.paced(copied(this.rib.paths()));
+  /**
+   * Each prefix's paths as octets, which is much quicker than `routes` for a whole table: those that
+   * are eligible, or all as they were received.
+   */
+  paths(view: "eligible" | "received" = "eligible"): AsyncIterable<PrefixPaths> {
+    return this.scheduler.paced(copied(this.rib.paths(view)));
   }
 
   /** The routes that a peer holds from us, as it reads them. */

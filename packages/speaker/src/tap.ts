@@ -26,6 +26,8 @@ export interface Tap {
   /** Routes before import policy, in BGP-4's form whichever version they came in. */
   received?(connection: TappedConnection, changes: readonly RouteChange[]): void;
   endOfRib?(connection: TappedConnection, family: Family): void;
+  /** Changes to the speaker's own routes. */
+  originated?(change: RouteChange): void;
   /** Whole UPDATEs, in the peer's own version. */
   sent?(connection: TappedConnection, octets: Uint8Array): void;
 }
