@@ -1,23 +1,17 @@
 import { expect, test } from "vitest";
 import { eventually } from "../../apps/cli/test/support/command.js";
 import { openPeer } from "../../apps/cli/test/support/daemon.js";
-import { needProgram } from "../support/needs.js";
-import { birdIn, daemonIn, oursIn, output, pings, routers, routesIn } from "./kernel-lab.js";
-
-const holds = (namespace, routes) => eventually(() => expect(oursIn(namespace)).toEqual(routes));
-const messages = (daemon, event) =>
-  daemon
-    .logs()
-    .filter((entry) => entry.event === event)
-    .map(({ msg }) => msg);
-
-/** A router with a link to a neighbour, which is 198.18.0.2, fd00::2 and fe80::2. */
-function linked(context) {
-  const [router, neighbour] = routers(context, 2);
-  const addresses = (host) => [`198.18.0.${host}/24`, `fd00::${host}/64`, `fe80::${host}/64`];
-  router.join(neighbour, addresses(1), addresses(2));
-  return [router, neighbour];
-}
+import { Lab } from "../support/lab.js";
+import {
+  birdConfig,
+  holds,
+  linked,
+  messages,
+  oursIn,
+  output,
+  pings,
+  routesIn,
+} from "./kernel-lab.js";
 
 const ROUTES = [
   { prefix: "10.1.0.0/16", "next-hop": "198.18.0.2" },
@@ -26,23 +20,23 @@ const ROUTES = [
 const INSTALLED = ["10.1.0.0/16 198.18.0.2 eth0", "fd01::/32 fd00::2 eth0"];
 
 test("a host behind a BGP-2 peer pings a host behind BIRD", async (context) => {
-  needProgram(context, "ping");
-  const [oldHost, old, bridge, bird, newHost] = routers(context, 5);
+  const lab = new Lab(context);
+  lab.need("ping");
+  const [oldHost, old, bridge, bird, newHost] = Array.from({ length: 5 }, () => lab.namespace());
   oldHost.join(old, ["198.19.1.2/24"], ["198.19.1.1/24"]);
   old.join(bridge, ["198.18.1.2/24"], ["198.18.1.1/24"]);
   bridge.join(bird, ["198.18.2.1/24"], ["198.18.2.2/24"]);
   bird.join(newHost, ["198.19.2.1/24"], ["198.19.2.2/24"]);
   oldHost.ip("route add default via 198.19.1.1");
   newHost.ip("route add default via 198.19.2.1");
-  birdIn(
-    context,
+  await lab.bird(
     bird,
-    `protocol direct { ipv4; interface "eth1"; }
+    birdConfig(`protocol direct { ipv4; interface "eth1"; }
      protocol kernel { ipv4 { export where source = RTS_BGP; }; }
      protocol bgp { local as 65004; neighbor 198.18.2.1 as 65000; passive;
-       ipv4 { import all; export all; }; }`,
+       ipv4 { import all; export all; }; }`),
   );
-  await daemonIn(old, {
+  await lab.polybgp(old, {
     as: 65002,
     "router-id": "198.18.1.2",
     kernel: {},
@@ -51,7 +45,7 @@ test("a host behind a BGP-2 peer pings a host behind BIRD", async (context) => {
   });
   expect(pings(oldHost, "198.19.2.2")).toBe(false);
 
-  const daemon = await daemonIn(bridge, {
+  const daemon = await lab.polybgp(bridge, {
     kernel: { table: 254 },
     peers: [
       openPeer({ address: "198.18.1.2", as: 65002 }),
@@ -75,24 +69,23 @@ test.for([
   ["a link-local address", "fe80::2%eth0", "fe80::1%eth0"],
 ])("IPv6 from a peer at %s goes by its link-local next hop", async (row, context) => {
   const [, theirs, ours] = row;
-  needProgram(context, "ping");
-  const [router, bird] = linked(context);
+  const { lab, router, neighbour: bird } = linked(context);
+  lab.need("ping");
   bird.ip("address add fd02::1/128 dev lo");
-  birdIn(
-    context,
+  await lab.bird(
     bird,
-    `protocol static { ipv6; route fd02::/32 unreachable; }
+    birdConfig(`protocol static { ipv6; route fd02::/32 unreachable; }
      protocol bgp { local ${theirs.split("%")[0]} as 65004; neighbor ${ours} as 65000; passive;
-       ipv6 { import all; export all; }; }`,
+       ipv6 { import all; export all; }; }`),
   );
   const peer = { address: theirs, "local-address": ours, as: 65004 };
-  await daemonIn(router, { kernel: {}, peers: [openPeer(peer)] });
+  await lab.polybgp(router, { kernel: {}, peers: [openPeer(peer)] });
   await holds(router, [expect.stringMatching(/^fd02::\/32 fe80:\S+ eth0$/)]);
   await eventually(() => expect(pings(router, "fd02::1")).toBe(true));
 });
 
 test("the routes of others outlive our additions, changes and exit", async (context) => {
-  const [router] = linked(context);
+  const { lab, router } = linked(context);
   router.ip(
     "route add 10.1.0.0/16 via 198.18.0.9",
     "route add fd01::/32 via fd00::9",
@@ -104,7 +97,7 @@ test("the routes of others outlive our additions, changes and exit", async (cont
     { prefix: "10.2.0.0/16", "next-hop": "198.18.0.2" },
     { prefix: "fd02::/32", "next-hop": "fd00::2" },
   ];
-  const daemon = await daemonIn(router, { kernel: {}, routes: [...ROUTES, ...blocked] });
+  const daemon = await lab.polybgp(router, { kernel: {}, routes: [...ROUTES, ...blocked] });
   await holds(router, INSTALLED);
   expect(output(router, "ip", "route", "get", "10.1.0.1")).toContain("via 198.18.0.9");
   expect(output(router, "ip", "route", "get", "fd01::1")).toContain("via fd00::9");
@@ -124,33 +117,35 @@ test("the routes of others outlive our additions, changes and exit", async (cont
 });
 
 test("the start after a kill clears that table, and no other", async (context) => {
-  const [router] = linked(context);
+  const { lab, router } = linked(context);
   const inTable = (table) => INSTALLED.map((route) => `${route} table ${table}`);
   const config = (table, routes) => ({ listen: [], kernel: { table }, routes });
   router.ip("route add 10.9.0.0/16 via 198.18.0.9 table 1000");
-  const killed = await daemonIn(router, config(1000, ROUTES));
-  await daemonIn(router, config(1001, ROUTES));
+  const killed = await lab.polybgp(router, config(1000, ROUTES));
+  await lab.polybgp(router, config(1001, ROUTES));
   await eventually(() => expect(oursIn(router)).toHaveLength(4));
-  await expect(daemonIn(router, config(1000, []))).rejects.toThrow(
+  await expect(lab.polybgp(router, config(1000, []))).rejects.toThrow(
     "another daemon installs routes in kernel table 1000",
   );
   await killed.stop("SIGKILL");
   expect(oursIn(router).sort()).toEqual([...inTable(1000), ...inTable(1001)].sort());
 
-  const restarted = await daemonIn(router, config(1000, []));
-  expect(oursIn(router)).toEqual(inTable(1001));
+  const restarted = await lab.polybgp(router, config(1000, []));
+  await holds(router, inTable(1001));
   expect(routesIn(router)).toContain("10.9.0.0/16 198.18.0.9 eth0 table 1000");
-  expect(messages(restarted, "kernel")).toContain(
-    "removed 2 routes that an earlier run left in table 1000",
+  await eventually(() =>
+    expect(messages(restarted, "kernel")).toContain(
+      "removed 2 routes that an earlier run left in table 1000",
+    ),
   );
 });
 
 test("next hops follow the kernel's routes, and the metric is the interior cost", async (context) => {
-  const [router, neighbour] = linked(context);
+  const { lab, router, neighbour } = linked(context);
   neighbour.ip("address add 198.18.0.3/24 dev eth0");
   router.ip("route add default via 198.18.0.2");
   for (const host of [2, 3]) {
-    await daemonIn(neighbour, {
+    await lab.polybgp(neighbour, {
       "router-id": `198.18.0.${host}`,
       listen: [`198.18.0.${host}:179`],
       routes: [{ prefix: "10.1.0.0/16", "next-hop": `198.19.${host}.1` }],
@@ -158,7 +153,7 @@ test("next hops follow the kernel's routes, and the metric is the interior cost"
     });
   }
   const peers = [2, 3].map((host) => openPeer({ address: `198.18.0.${host}`, as: 65000 }));
-  const daemon = await daemonIn(router, { kernel: {}, peers });
+  const daemon = await lab.polybgp(router, { kernel: {}, peers });
   const unresolvable = () =>
     eventually(async () => {
       const route = { ineligible: "unresolvable" };
@@ -175,15 +170,15 @@ test("next hops follow the kernel's routes, and the metric is the interior cost"
   expect(await daemon.json("explain", "10.1.0.0/16")).toMatchObject({ decidedBy: "interior-cost" });
   router.ip("route replace 198.19.3.0/24 via inet6 fe80::2 dev eth0 metric 10");
   await holds(router, ["10.1.0.0/16 fe80::2 eth0"]);
-  router.ip("route add blackhole 198.19.3.1/32", "route delete 198.19.2.0/24");
+  router.ip("route add unreachable 198.19.3.1/32", "route delete 198.19.2.0/24");
   await unresolvable();
   router.ip("route add 198.19.2.1/32 via 198.19.9.9 dev eth0 onlink");
   await holds(router, ["10.1.0.0/16 198.19.9.9 eth0"]);
 });
 
 test("routes follow carrier and addresses, and return when they are flushed", async (context) => {
-  const [router, neighbour] = linked(context);
-  await daemonIn(router, { kernel: {}, routes: ROUTES });
+  const { lab, router, neighbour } = linked(context);
+  await lab.polybgp(router, { kernel: {}, routes: ROUTES });
   await holds(router, INSTALLED);
   neighbour.ip("link set eth0 down");
   await holds(router, []);
@@ -199,10 +194,10 @@ test("routes follow carrier and addresses, and return when they are flushed", as
 });
 
 test("an aggregate is unreachable, and a route that leads to us is left out", async (context) => {
-  const [router] = linked(context);
+  const { lab, router } = linked(context);
   const aggregates = [{ prefix: "10.0.0.0/8" }, { prefix: "fd00::/12" }];
   const routes = [...ROUTES, "172.16.0.0/16"];
-  const daemon = await daemonIn(router, { kernel: {}, routes, aggregates });
+  const daemon = await lab.polybgp(router, { kernel: {}, routes, aggregates });
   const [ipv4, ipv6] = INSTALLED;
   await holds(router, ["unreachable 10.0.0.0/8", ipv4, ipv6, "unreachable fd00::/12"]);
   await daemon.run(["withdraw", "10.1.0.0/16", "fd01::/32"]);
@@ -210,14 +205,14 @@ test("an aggregate is unreachable, and a route that leads to us is left out", as
 });
 
 test("thousands of routes go in and out, and thousands of refusals are a few lines", async (context) => {
-  const [router] = linked(context);
+  const { lab, router } = linked(context);
   const numbers = Array.from({ length: 3000 }, (_, n) => n);
   const ipv4 = numbers.map((n) => `10.${n >> 8}.${n & 255}.0/24`);
   const ipv6 = numbers.map((n) => `fd01:${n}::/32`);
   const taken = ipv4.slice(0, 2000);
   router.ip(...taken.map((prefix) => `route add ${prefix} via 198.18.0.9 metric 4096`));
   const before = routesIn(router);
-  const daemon = await daemonIn(router, { kernel: {} });
+  const daemon = await lab.polybgp(router, { kernel: {} });
   await daemon.run(["announce", "-", "--next-hop", "198.18.0.2"], { input: ipv4.join("\n") });
   await daemon.run(["announce", "-", "--next-hop", "fd00::2"], { input: ipv6.join("\n") });
   await eventually(() => expect(oursIn(router)).toHaveLength(4000));
@@ -233,24 +228,119 @@ test("thousands of routes go in and out, and thousands of refusals are a few lin
 });
 
 test("a reload cannot change the table, and says so", async (context) => {
-  const [router] = linked(context);
-  const daemon = await daemonIn(router, { listen: [], kernel: {}, routes: ROUTES });
+  const { lab, router } = linked(context);
+  const daemon = await lab.polybgp(router, { listen: [], kernel: {}, routes: ROUTES });
   await holds(router, INSTALLED);
   daemon.configure({ listen: [], kernel: { table: 7 } });
   expect(await daemon.run(["reload"])).toMatchObject({
     status: 2,
-    stderr: expect.stringContaining("kernel cannot change while the daemon runs; restart it"),
+    stderr: expect.stringContaining("cannot change while the daemon runs; restart it"),
   });
   expect(oursIn(router)).toEqual(INSTALLED);
 });
 
 test("without the capability, or with the local table, the daemon does not start", async (context) => {
-  const [router] = routers(context, 1);
-  const under = [needProgram(context, "setpriv"), "--bounding-set=-net_admin"];
-  await expect(daemonIn(router, { kernel: {} }, under)).rejects.toThrow(
+  const { lab, router } = linked(context);
+  const under = [lab.need("setpriv"), "--bounding-set=-net_admin"];
+  await expect(lab.polybgp(router, { kernel: {} }, { under })).rejects.toThrow(
     "cannot install routes in kernel table 254: it needs root or the capability CAP_NET_ADMIN",
   );
-  await expect(daemonIn(router, { kernel: { table: 255 } })).rejects.toThrow(
+  await expect(lab.polybgp(router, { kernel: { table: 255 } })).rejects.toThrow(
     "kernel.table is 255, which holds the host's own addresses",
   );
+});
+
+test.for([0, 1])(
+  "next hops follow nexthop objects, with nexthop_compat_mode %i",
+  async (mode, context) => {
+    const { lab, router } = linked(context);
+    router.tune({ "ipv4/nexthop_compat_mode": mode });
+    router.ip(
+      "nexthop add id 1 via 198.18.0.11 dev eth0",
+      "nexthop add id 2 via 198.18.0.12 dev eth0",
+      "nexthop add id 9 group 1",
+      "route add 198.19.0.0/16 nhid 9",
+    );
+    const routes = [{ prefix: "10.1.0.0/16", "next-hop": "198.19.0.1" }];
+    await lab.polybgp(router, { kernel: {}, routes });
+    await holds(router, ["10.1.0.0/16 198.18.0.11 eth0"]);
+    router.ip("nexthop replace id 1 via 198.18.0.13 dev eth0");
+    await holds(router, ["10.1.0.0/16 198.18.0.13 eth0"]);
+    router.ip("nexthop replace id 9 group 2");
+    await holds(router, ["10.1.0.0/16 198.18.0.12 eth0"]);
+    router.ip("nexthop delete id 2");
+    await holds(router, []);
+  },
+);
+
+test("a next hop that resolves to a blackhole installs one, and is advertised", async (context) => {
+  const { lab, router, neighbour } = linked(context);
+  neighbour.ip("address add 198.18.0.3/24 dev eth0");
+  router.ip("route add blackhole 198.19.0.1/32", "route add blackhole fd09::1/128");
+  const families = ["ipv4", "ipv6"];
+  const peerAt = (host, as, routes) =>
+    lab.polybgp(neighbour, {
+      ...{ as, routes, "router-id": `198.18.0.${host}`, listen: [`198.18.0.${host}:179`] },
+      peers: [openPeer({ address: "198.18.0.1", as: 65000, passive: true, families })],
+    });
+  await peerAt(2, 65000, [
+    { prefix: "10.1.0.0/16", "next-hop": "198.19.0.1" },
+    { prefix: "fd01::/32", "next-hop": "fd09::1" },
+  ]);
+  const outsider = await peerAt(3, 65003, []);
+  const peers = [65000, 65003].map((as, n) =>
+    openPeer({ address: `198.18.0.${2 + n}`, as, families }),
+  );
+  await lab.polybgp(router, { kernel: {}, peers });
+  const blackholes = ["blackhole 10.1.0.0/16", "blackhole fd01::/32"];
+  await holds(router, blackholes);
+  await eventually(async () => expect(await outsider.json("show", "routes")).toHaveLength(2));
+  router.ip("route replace 198.19.0.1/32 via 198.18.0.2", "route replace fd09::1/128 via fd00::2");
+  await holds(router, INSTALLED);
+  router.ip("route replace blackhole 198.19.0.1/32", "route replace blackhole fd09::1/128");
+  await holds(router, blackholes);
+});
+
+test("no route is lost or left while another polybgp fills and empties the main table", async (context) => {
+  const { lab, router } = linked(context);
+  const numbers = Array.from({ length: 200 }, (_, n) => n.toString(16));
+  // Ours resolve by routes that lie all through the other's.
+  router.ip(...numbers.map((n) => `route add fd02:${n}:ffff::/48 via fd00::2`));
+  const routes = numbers.map((n) => ({
+    prefix: `fd01:${n}::/32`,
+    "next-hop": `fd02:${n}:ffff::1`,
+  }));
+  const ours = await lab.polybgp(router, { listen: [], kernel: { table: 7 }, routes });
+  const other = await lab.polybgp(router, { listen: [], kernel: {} });
+  const inTable = () =>
+    output(router, "ip", "-6", "route", "show", "table", "7").match(/^fd01/gm) ?? [];
+  await eventually(() => expect(inTable()).toHaveLength(200));
+
+  const input = numbers
+    .flatMap((n) => numbers.slice(0, 75).map((m) => `fd02:${n}:${m}::/48`))
+    .join("\n");
+  let turn = 0;
+  const stir = setInterval(
+    () => router.ip(`route replace 10.9.0.0/16 via 198.18.0.${2 + (turn++ % 2)}`),
+    100,
+  );
+  context.onTestFinished(() => clearInterval(stir));
+  for (let round = 0; round < 2; round++) {
+    await other.run(["announce", "-", "--next-hop", "fd00::2"], { input });
+    await other.run(["withdraw", "-"], { input });
+  }
+  await Promise.all([
+    other.run(["announce", "-", "--next-hop", "fd00::2"], { input }),
+    ours.stop(),
+  ]);
+  expect(inTable()).toEqual([]);
+  expect(messages(ours, "next-hop-unreachable")).toEqual([]);
+  expect(messages(ours, "kernel")).toContain("removed 200 routes from table 7");
+});
+
+test("a table is claimed under the names that Node 20 and later versions would bind", async (context) => {
+  const { lab, router } = linked(context);
+  await lab.polybgp(router, { kernel: {} });
+  const names = output(router, "cat", "/proc/net/unix").match(/@polybgp.*/g);
+  expect(names.sort()).toEqual(["@polybgp-table-254", "@polybgp-table-254".padEnd(108, "@")]);
 });

@@ -1,34 +1,76 @@
-import { constants } from "node:os";
 import { formatAddress, formatPrefix, parseAddress, parsePrefix } from "@polybgp/core/toolkit";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { Complaint } from "../src/kernel/complaint.js";
 import { HostRoutes } from "../src/kernel/host-routes.js";
 import { Installer } from "../src/kernel/installer.js";
-import { NextHops } from "../src/kernel/next-hops.js";
+import { Choices } from "../src/kernel/next-hops.js";
+import { Placements } from "../src/kernel/placements.js";
+import { Resolutions } from "../src/kernel/resolution.js";
 
-const { EEXIST } = constants.errno;
+const LINKS = [2, 3, 4].map((index) => ({ index, name: `eth${index}`, up: true }));
+
+function routeOf({ to, via, link = 2, down, kind = "unicast", ...more }) {
+  const targets = kind === "unicast" ? [{ link, gateway: via && parseAddress(via), down }] : [];
+  return { prefix: parsePrefix(to), table: 254, protocol: 4, metric: 0, kind, targets, ...more };
+}
 
 function hostWith(routes, ownTable = 254) {
-  const host = new HostRoutes(ownTable);
-  for (const {
-    to,
-    via,
-    link = 2,
-    down,
-    table = 254,
-    metric = 0,
-    kind = "unicast",
-    ...more
-  } of routes) {
-    const targets = [{ link, gateway: via && parseAddress(via), down }];
-    host.add({ prefix: parsePrefix(to), table, protocol: 4, metric, kind, targets, ...more });
-  }
+  const host = new HostRoutes(ownTable, LINKS);
+  for (const route of routes) host.add(routeOf(route));
   return host;
 }
 
-const words = (target) =>
-  target && (target.link ? `${formatAddress(target.gateway)} on ${target.link}` : "unreachable");
+const words = (way) =>
+  way &&
+  (way.targets.map(({ gateway, link }) => `${formatAddress(gateway)} on ${link}`).join(", ") ||
+    way.kind);
+
+/** An installer before a table that, like the kernel's, refuses a second route to a prefix. */
+function rig(host, settings = {}) {
+  const [table, sent, refused] = [new Map(), [], []];
+  const apply = (changes) =>
+    changes.flatMap((change) => {
+      const [prefix, from, to] = [
+        formatPrefix(change.prefix),
+        words(change.from),
+        words(change.to),
+      ];
+      if (from === to && change.from !== change.to) return [];
+      sent.push(`${prefix}: ${from} to ${to}`);
+      if (!from && table.has(prefix)) return { change };
+      if (to) table.set(prefix, to);
+      else table.delete(prefix);
+      return [];
+    });
+  const choices = new Choices(({ from }) => from);
+  const resolutions = new Resolutions(host, settings);
+  const placements = new Placements(resolutions, { metric: 4096, multipath: 1, ...settings });
+  const installer = new Installer(placements, apply, (refusal) => refused.push(refusal));
+  return {
+    ...{ table, sent, refused, installer, resolutions },
+    way(...routes) {
+      const choice = choices.of(routes);
+      return words(choice && placements.of(choice, "ipv4").way);
+    },
+    change(prefix, nextHop) {
+      const choice = choices.of(nextHop ? [{ nextHop }] : []);
+      resolutions.note(parsePrefix(prefix), choice);
+      installer.change(parsePrefix(prefix), choice);
+    },
+    review(next) {
+      resolutions.renew(next);
+      placements.renew();
+      installer.review(table.size);
+    },
+    settle() {
+      while (installer.step());
+    },
+  };
+}
+
+const SUBNET = { to: "198.18.0.0/24" };
+const linked = hostWith([SUBNET]);
 
 describe("resolving 10.1.1.1", () => {
   const wide = { to: "10.0.0.0/8", via: "198.18.0.8", metric: 5 };
@@ -53,10 +95,16 @@ describe("resolving 10.1.1.1", () => {
     ["not by another table", [{ ...wide, table: 8 }], undefined, undefined],
     ["not by a default route", [{ ...wide, to: "0.0.0.0/0" }], undefined, undefined],
     ["not by the other family", [{ to: "a01::/16" }], undefined, undefined],
-    ["not past a blackhole", [wide, { ...near, kind: "reject" }], undefined, undefined],
+    ["not past a refusal", [wide, { ...near, kind: "unreachable" }], undefined, undefined],
+    ["by a blackhole", [wide, { ...near, kind: "blackhole" }], "blackhole", 30],
   ])("%s", (_, routes, target, cost) => {
-    const found = hostWith(routes, 7).resolve(parseAddress("10.1.1.1"));
-    expect([words(found?.target), found?.cost]).toEqual([target, cost]);
+    const { resolutions, way } = rig(hostWith(routes, 7));
+    expect([way({ nextHop: "10.1.1.1" }), resolutions.costOf("10.1.1.1")]).toEqual([target, cost]);
+  });
+
+  test("by a default route, with via-default", () => {
+    const { way } = rig(hostWith([{ ...wide, to: "0.0.0.0/0" }]), { viaDefault: true });
+    expect(way({ nextHop: "10.1.1.1" })).toBe("198.18.0.8 on 2");
   });
 });
 
@@ -78,65 +126,120 @@ describe("the target of a best route", () => {
     ["none for a route to us", { nextHop: "::" }, undefined, undefined],
     ["unreachable for an aggregate", { source: "aggregate" }, undefined, "unreachable"],
   ])("%s", (_, route, peer, target) => {
-    const nextHops = new NextHops((name) => Number(name.slice(3)));
-    expect(words(nextHops.of(route, peer)?.placement(host).target)).toBe(target);
+    expect(rig(host).way({ ...route, from: peer })).toBe(target);
+  });
+
+  test("equal routes give each gateway once, the best first, up to the limit", () => {
+    const routes = ["fd00::9", "fd09::1", "fd00::5", "fd00::3"].map((nextHop) => ({ nextHop }));
+    expect(rig(host, { multipath: 2 }).way(...routes)).toBe("fd00::5 on 2, fd00::9 on 2");
+  });
+});
+
+describe("with recursive", () => {
+  test("a next hop follows the BGP route that covers it, through several", () => {
+    const { change, review, way, resolutions } = rig(linked, { recursive: true });
+    change("10.2.0.0/16", "10.1.0.1");
+    expect(resolutions.costOf("10.2.0.1")).toBeUndefined();
+    change("11.0.0.0/8", "198.18.0.3");
+    expect(resolutions.isStale).toBe(false);
+    change("10.1.0.0/16", "198.18.0.2");
+    expect(resolutions.isStale).toBe(true);
+    review();
+    expect(way({ nextHop: "10.2.0.1" })).toBe("198.18.0.2 on 2");
+  });
+
+  test("no BGP route takes a neighbour away, and a default does not count", () => {
+    const { change, way } = rig(linked, { recursive: true });
+    change("198.18.0.2/32", "198.18.0.3");
+    change("0.0.0.0/0", "198.18.0.3");
+    expect(way({ nextHop: "198.18.0.2" })).toBe("198.18.0.2 on 2");
+    expect(way({ nextHop: "10.0.0.1" })).toBeUndefined();
+  });
+
+  test("routes that rest on each other fall when the host's route under them does", () => {
+    const under = { to: "10.1.0.0/16", via: "198.18.0.2" };
+    const { change, review, settle, table } = rig(hostWith([SUBNET, under]), { recursive: true });
+    change("10.1.0.0/24", "10.2.0.1");
+    change("10.2.0.0/24", "10.1.0.1");
+    settle();
+    expect([...table.values()]).toEqual(["198.18.0.2 on 2", "198.18.0.2 on 2"]);
+    review(linked);
+    settle();
+    expect(table.size).toBe(0);
+  });
+
+  test("a better route whose next hop lies in its own prefix does not flap for ever", () => {
+    const { change, review, resolutions } = rig(linked, { recursive: true });
+    const chosen = Array.from({ length: 12 }, () => {
+      const best = resolutions.costOf("10.0.0.1") === undefined ? "198.18.0.2" : "10.0.0.1";
+      change("10.0.0.0/8", best);
+      review();
+      return best;
+    });
+    expect(chosen.slice(5)).toEqual(Array(7).fill("198.18.0.2"));
+  });
+
+  test("a chain is followed for sixteen routes", () => {
+    const { change, resolutions } = rig(linked, { recursive: true });
+    for (let n = 1; n <= 17; n++)
+      change(`10.${n}.0.0/16`, n > 1 ? `10.${n - 1}.0.1` : "198.18.0.2");
+    expect([resolutions.costOf("10.16.0.1"), resolutions.costOf("10.17.0.1")]).toEqual([
+      0,
+      undefined,
+    ]);
   });
 });
 
 describe("the installer", () => {
-  /** An installer before a table that, like the kernel's, refuses a second route to a prefix. */
-  function rig() {
-    const [table, sent, refused] = [new Map(), [], []];
-    const apply = (requests) =>
-      requests.flatMap((request) => {
-        const [prefix, target] = [formatPrefix(request.prefix), words(request.target)];
-        sent.push(`${request.action} ${prefix}`);
-        if (request.action === "add" && table.has(prefix)) return { request, errno: EEXIST };
-        if (request.action === "add") table.set(prefix, target);
-        else if (table.get(prefix) === target) table.delete(prefix);
-        return [];
-      });
-    const installer = new Installer(apply, (refusal) => refused.push(refusal));
-    const nextHops = new NextHops(() => 0);
-    const change = (prefix, nextHop) =>
-      installer.change(parsePrefix(prefix), nextHop && nextHops.of({ nextHop }));
-    const settle = (host) => {
-      while (installer.step(host));
-    };
-    return { table, sent, refused, installer, change, settle };
-  }
-  const linked = hostWith([{ to: "198.18.0.0/24" }]);
-
   test("sends only the last word on a prefix, and nothing if the gateway stays", () => {
-    const { sent, change, settle, installer } = rig();
+    const { sent, change, settle, review } = rig(linked);
     for (const nextHop of ["198.18.0.2", undefined, "198.18.0.3"]) change("10.0.0.0/8", nextHop);
     for (const nextHop of ["198.18.0.2", undefined]) change("11.0.0.0/8", nextHop);
-    settle(linked);
+    settle();
     change("10.0.0.0/8", "198.18.0.3");
-    installer.review(1);
-    settle(hostWith([{ to: "198.18.0.0/16" }]));
-    expect(sent).toEqual(["add 10.0.0.0/8"]);
+    review(hostWith([{ to: "198.18.0.0/16" }]));
+    settle();
+    expect(sent).toEqual(["10.0.0.0/8: undefined to 198.18.0.3 on 2"]);
   });
 
   test("takes a large change in short steps", () => {
-    const { table, change, settle, installer } = rig();
+    const { table, change, settle, installer } = rig(linked);
     for (let n = 0; n < 1000; n++) change(`10.${n >> 8}.${n & 255}.0/24`, "198.18.0.2");
-    installer.step(linked);
+    installer.step();
     expect(table.size).toBe(64);
-    settle(linked);
+    settle();
     expect(table.size).toBe(1000);
   });
 
   test("tries a refused route again at a review", () => {
-    const { table, refused, change, settle, installer } = rig();
+    const { table, refused, change, settle, review, installer } = rig(linked);
     table.set("10.0.0.0/8", "foreign");
     change("10.0.0.0/8", "198.18.0.2");
-    settle(linked);
-    expect([refused.length, installer.installed]).toEqual([1, 0]);
+    settle();
+    expect([refused.length, installer.counts]).toMatchObject([1, { installed: 0, missing: 1 }]);
     table.clear();
-    installer.review(0);
-    settle(linked);
+    review();
+    settle();
     expect([...table]).toEqual([["10.0.0.0/8", "198.18.0.2 on 2"]]);
+  });
+
+  test("keeps an earlier run's routes until the choice is made, and changes only the difference", () => {
+    const { table, sent, change, settle, review, installer } = rig(linked);
+    for (const to of ["10.0.0.0/8", "11.0.0.0/8", "12.0.0.0/8"]) {
+      table.set(to, "198.18.0.2 on 2");
+      installer.adopt(routeOf({ to, via: "198.18.0.2", metric: 4096 }));
+    }
+    review();
+    settle();
+    expect(sent).toEqual([]);
+    change("10.0.0.0/8", "198.18.0.2");
+    change("11.0.0.0/8", "198.18.0.3");
+    installer.dropLeftOvers();
+    settle();
+    expect(sent).toEqual([
+      "11.0.0.0/8: 198.18.0.2 on 2 to 198.18.0.3 on 2",
+      "12.0.0.0/8: 198.18.0.2 on 2 to undefined",
+    ]);
   });
 
   test("converges after any changes of best routes, gateways and the table", () => {
@@ -155,32 +258,28 @@ describe("the installer", () => {
     );
     fc.assert(
       fc.property(fc.array(event, { maxLength: 40, size: "max" }), (events) => {
-        const { table, refused, change, settle, installer } = rig();
+        const { table, refused, change, settle, review, installer } = rig(linked);
         const best = new Map();
-        let [host, via] = [linked, undefined];
+        let via;
         for (const event of events) {
           if ("prefix" in event) {
             best.set(event.prefix, event.nextHop);
             change(event.prefix, event.nextHop);
           } else if ("via" in event) {
             via = event.via;
-            host = hostWith([
-              { to: "198.18.0.0/24" },
-              ...(via ? [{ to: "198.19.0.0/24", via }] : []),
-            ]);
-            installer.review(table.size);
+            review(hostWith([SUBNET, ...(via ? [{ to: "198.19.0.0/24", via }] : [])]));
           } else if ("flushed" in event) {
             table.delete(event.flushed);
-            installer.review(table.size);
+            review();
           } else {
-            installer.step(host);
+            installer.step();
           }
         }
-        settle(host);
+        settle();
         const gateways = { "198.18.0.2": "198.18.0.2", "198.19.0.1": via };
         const due = [...best].filter(([, nextHop]) => gateways[nextHop]);
         expect(table).toEqual(new Map(due.map(([to, hop]) => [to, `${gateways[hop]} on 2`])));
-        expect([installer.installed, refused]).toEqual([table.size, []]);
+        expect([installer.counts.installed, refused]).toEqual([table.size, []]);
       }),
     );
   });

@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { NetworkError, Speaker } from "@polybgp/speaker";
@@ -236,10 +237,7 @@ test.for([
   needLinux(context);
   const hub = await started({ ...US, peers: [caller(ours)] });
   const peer = await dialler(hub, { ...theirs, connectRetry: 0.3 });
-  // With ttlSecurity the handshake passes, and what follows it is dropped.
-  await eventually(() =>
-    expect(peer.peer("hub").lastError?.reason ?? peer.peer("hub").state).toMatch(/timed out|^open/),
-  );
+  await eventually(() => expect(peer.peer("hub").lastError).toBeDefined());
   await new Promise((resolve) => setTimeout(resolve, 300));
   expect(hub.seen["peer-up"]).toEqual([]);
 
@@ -255,3 +253,26 @@ test("a range's key covers each of its addresses", async (context) => {
   await dialler(hub, { localAddress: "127.0.1.7", password: "shared" });
   await isUp(hub, "127.0.1.7");
 });
+
+test.for([
+  // Loopback delivers the TTL of 64 that was sent, as if 255 had come 192 hops.
+  [true, 0],
+  [191, 0],
+  [192, 1],
+])(
+  "with ttlSecurity %s, octets that wait before the accept bring %i peers up",
+  async ([ttlSecurity, up], context) => {
+    needLinux(context);
+    const hub = await started({ ...US, peers: [caller({ ttlSecurity })] });
+    const route = update(attributes([65001], "127.0.0.1"), "080b");
+    const input = Buffer.concat([...greeting(4, 65001, "10.0.0.2"), route]);
+    // This process stands still meanwhile, so all of it is queued before the connection is accepted.
+    const script = `const socket = require("node:net").connect(${hub.port}, "127.0.0.1");
+    socket.write(require("node:fs").readFileSync(0), () => process.exit())`;
+    execFileSync(process.execPath, ["-e", script], { input });
+    await eventually(() =>
+      expect(hub.logged("unknown-peer").length + hub.seen["peer-up"].length).toBe(1),
+    );
+    expect(hub.seen["peer-up"]).toHaveLength(up);
+  },
+);

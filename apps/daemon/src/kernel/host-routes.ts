@@ -1,20 +1,14 @@
 import { covers, type Prefix, parsePrefix, prefixOf } from "@polybgp/core/toolkit";
-import { type KernelRoute, MAIN_TABLE, type Target } from "./messages.js";
+import type { KernelRoute, Link, Target } from "@polybgp/linux";
 import { PrefixMap } from "./prefix-map.js";
+
+/** The table that forwards unless a rule says otherwise. */
+export const MAIN_TABLE = 254;
 
 const LINK_LOCAL: Prefix = parsePrefix("fe80::/10");
 
-/** How a next hop is reached. */
-export interface Resolution {
-  /** The metric of the route that leads there. */
-  readonly cost: number;
-  /** Whether the next hop is itself the gateway. */
-  readonly direct: boolean;
-  readonly target: Target;
-}
-
 interface Table {
-  /** For each prefix, the usable route with the lowest metric. */
+  /** For each prefix, the usable route with the lowest metric, with only its usable targets. */
   readonly routes: PrefixMap<KernelRoute>;
   readonly lengths: Set<number>;
 }
@@ -24,45 +18,44 @@ export function isLinkLocal(address: Uint8Array): boolean {
   return covers(LINK_LOCAL, prefixOf(address, address.length * 8));
 }
 
-let editions = 0;
-
-const isUp = ({ link, down }: Target): boolean => link !== undefined && !down;
-
-function longestMatch({ routes, lengths }: Table, address: Uint8Array): KernelRoute | undefined {
-  // Not the default route: by it every next hop would be reachable, and none would ever fail.
-  for (let length: number = address.length * 8; length > 0; length--) {
-    const route: KernelRoute | undefined = lengths.has(length)
-      ? routes.get(prefixOf(address, length))
-      : undefined;
-    if (route) return route;
-  }
-  return undefined;
-}
-
-/** The routes that the host has from others, by which next hops resolve (RFC 4271 §9.1.2.1). */
+/** One reading of the host's links, and of the routes that it has from others. */
 export class HostRoutes {
-  /** Tells this reading of the routes from every other. */
-  readonly edition: number = ++editions;
+  private readonly links: readonly Link[];
+  private readonly downLinks: Set<number> = new Set();
   /** In the order in which they are searched. */
   private readonly tables: Map<number, Table> = new Map();
-  private readonly ipv6Links: Set<number | undefined> = new Set();
+  private readonly ipv6Links: Set<number> = new Set();
 
-  constructor(ownTable: number) {
+  constructor(ownTable: number, links: readonly Link[]) {
+    this.links = links;
+    for (const { index, up } of links) if (!up) this.downLinks.add(index);
     for (const table of [ownTable, MAIN_TABLE]) {
       this.tables.set(table, { routes: new PrefixMap(), lengths: new Set() });
     }
   }
 
-  /** Takes in a route, if it is of use. */
-  add(route: KernelRoute): void {
-    const { prefix, kind, metric, targets } = route;
+  /** Takes in a route, and says whether it is of use. */
+  add(route: KernelRoute): boolean {
+    const { prefix, kind, metric } = route;
     const table: Table | undefined = this.tables.get(route.table);
-    if (!table || (kind === "unicast" && !targets.some(isUp))) return;
-    if (covers(LINK_LOCAL, prefix)) this.ipv6Links.add(targets[0]?.link);
-    const rival: KernelRoute | undefined = table.routes.get(prefix);
-    if (rival && rival.metric <= metric) return;
-    table.routes.set(prefix, route);
-    table.lengths.add(prefix.length);
+    const targets: Target[] = route.targets.filter(
+      ({ link, down }: Target): boolean => !down && !this.downLinks.has(link),
+    );
+    if (!table || (kind === "unicast" && targets.length === 0)) return false;
+    if (covers(LINK_LOCAL, prefix) && targets[0]) this.ipv6Links.add(targets[0].link);
+    if ((table.routes.get(prefix)?.metric ?? Number.POSITIVE_INFINITY) > metric) {
+      table.routes.set(
+        prefix,
+        targets.length < route.targets.length ? { ...route, targets } : route,
+      );
+      table.lengths.add(prefix.length);
+    }
+    return true;
+  }
+
+  /** The index of the link that a zone names or numbers. */
+  linkOf(zone: string): number {
+    return this.links.find(({ name }: Link): boolean => name === zone)?.index ?? Number(zone);
   }
 
   /** Whether a link is up, and has link-local addresses. */
@@ -70,16 +63,14 @@ export class HostRoutes {
     return this.ipv6Links.has(link);
   }
 
-  /** A gateway in the kernel is always on a link, so one step ends the recursion. */
-  resolve(address: Uint8Array): Resolution | undefined {
-    for (const table of this.tables.values()) {
-      const route: KernelRoute | undefined = longestMatch(table, address);
-      if (!route || route.kind === "throw") continue;
-      const first: Target | undefined = route.targets.find(isUp);
-      if (route.kind === "reject" || !first) return undefined;
-      const { link, gateway, onLink } = first;
-      const target: Target = { link, gateway: gateway ?? address, onLink };
-      return { cost: route.metric, direct: !gateway, target };
+  /** The longest match of at least `shortest` bits in our table, or else in the main one. */
+  match(address: Uint8Array, shortest: number): KernelRoute | undefined {
+    for (const { routes, lengths } of this.tables.values()) {
+      let route: KernelRoute | undefined;
+      for (let length: number = address.length * 8; !route && length >= shortest; length--) {
+        if (lengths.has(length)) route = routes.get(prefixOf(address, length));
+      }
+      if (route && route.kind !== "throw") return route;
     }
     return undefined;
   }

@@ -1,6 +1,6 @@
 // Each service's code is imported only when the configuration asks for it.
 
-import type { Plan } from "../config/plan.js";
+import type { PeerPlan, Plan, RangePlan } from "../config/plan.js";
 import type { Service, ServiceEntry, ServiceHost } from "./service.js";
 import type { ServiceStatuses } from "./statuses.js";
 
@@ -18,6 +18,15 @@ export const SERVICES: { readonly [N in ServiceName]: ServiceEntry<ServiceStatus
     isWanted: ({ bmp }: Plan): boolean => bmp.length > 0,
     load: async (host: ServiceHost): Promise<Service<ServiceStatuses["bmp"]>> =>
       new (await import("./bmp/service.js")).BmpService(host),
+  },
+  bfd: {
+    isWanted: ({ peers, peerRanges }: Plan): boolean =>
+      [...peers.values()].some(({ settings }: PeerPlan): boolean => settings.bfd !== undefined) ||
+      [...peerRanges.values()].some(
+        ({ profile }: RangePlan): boolean => profile.settings.bfd !== undefined,
+      ),
+    load: async (host: ServiceHost): Promise<Service<ServiceStatuses["bfd"]>> =>
+      new (await import("./bfd/service.js")).BfdService(host),
   },
   checks: {
     isWanted: ({ checkedRoutes }: Plan): boolean => checkedRoutes.size > 0,
