@@ -6,14 +6,24 @@ export interface Row {
   readonly marked?: boolean;
 }
 
+/** The column that the rows are in the order of. */
+export interface Order {
+  readonly heading: string;
+  readonly descending: boolean;
+}
+
 interface TableProps {
   readonly label: string;
   readonly headings: readonly string[];
   readonly rows: readonly Row[];
+  readonly order?: Order;
+  /** Makes each heading a button. */
+  readonly onSort?: (heading: string) => void;
 }
 
 /** A table. At phone width each row becomes a block, with the headings beside its cells. */
-export function Table({ label, headings, rows }: TableProps): JSX.Element {
+export function Table({ label, headings, rows, order, onSort }: TableProps): JSX.Element {
+  const direction: "descending" | "ascending" = order?.descending ? "descending" : "ascending";
   const cellOf = (cell: ComponentChildren, column: number): JSX.Element =>
     column === 0 ? (
       <th scope="row">{cell}</th>
@@ -28,8 +38,18 @@ export function Table({ label, headings, rows }: TableProps): JSX.Element {
         <tr>
           {headings.map(
             (heading: string): JSX.Element => (
-              <th key={heading} scope="col">
-                {heading}
+              <th
+                key={heading}
+                scope="col"
+                aria-sort={order?.heading === heading ? direction : undefined}
+              >
+                {onSort ? (
+                  <button type="button" onClick={(): void => onSort(heading)}>
+                    {heading}
+                  </button>
+                ) : (
+                  heading
+                )}
               </th>
             ),
           )}

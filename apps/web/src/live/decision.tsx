@@ -1,68 +1,39 @@
-import { formatAsPath, type Route, type WithheldReason } from "@polybgp/core";
+import { formatAsPath, type WithheldReason } from "@polybgp/core";
 import { explainWithholding } from "@polybgp/inspect";
 import type { JSX } from "preact";
-import { type Row, Table } from "../controls/table.js";
+import type { Row } from "../controls/table.js";
 import { counted } from "../words.js";
 import type { Candidate, Delivery, Explanation } from "./api.js";
+import { Paged } from "./paged.js";
+import { PathGraph } from "./path-graph.js";
+import { describeAttributes, ROUTE_HEADINGS, routeCells } from "./routes.js";
 
 /** Why a route is not meant for a peer, whatever its version. */
 const NOT_MEANT: Readonly<Record<string, string | undefined>> = {
-  source: "This peer gave us the route.",
+  source: "The route came from this peer.",
   internal: "Routes do not pass between internal peers.",
   community: "A well-known community keeps it back.",
   "summary-only": "Only its aggregate is advertised.",
   policy: "The export policy does not accept it.",
+  otc: "Its Only-To-Customer attribute keeps it back.",
+  drain: "The peer is drained.",
 };
-
-function describeAttributes(route: Route): string {
-  const { origin, localPref, med, metric, communities, extendedCommunities, largeCommunities } =
-    route;
-  const tags: string = [communities, extendedCommunities, largeCommunities]
-    .flat()
-    .filter(Boolean)
-    .join(" ");
-  return [
-    origin.toUpperCase(),
-    localPref !== undefined && `LOCAL_PREF ${localPref}`,
-    med !== undefined && `MED ${med}`,
-    metric !== undefined && `metric ${metric}`,
-    route.atomicAggregate && "ATOMIC_AGGREGATE",
-    tags && `communities ${tags}`,
-  ]
-    .filter(Boolean)
-    .join(", ");
-}
-
-function candidateRow(route: Candidate): Row {
-  const { from, best, ineligible, lostAt, asPath, nextHop } = route;
-  const loss: string = ineligible ? `ineligible: ${ineligible}` : `lost at ${lostAt}`;
-  return {
-    cells: [
-      from,
-      <span key="result" class={best ? "badge good" : "badge"}>
-        {best ? "best" : loss}
-      </span>,
-      formatAsPath(asPath) || "empty",
-      // A route of our own has a next hop of zeros.
-      /^[0.:]+$/.test(nextHop) ? "ourselves" : nextHop,
-      describeAttributes(route),
-    ],
-  };
-}
 
 function describeDelivery({
   outcome,
   reason = "",
+  rule,
   route,
   lost = [],
   networks,
 }: Delivery): string[] {
+  const decider: string[] = rule === undefined ? [] : [`Export rule: ${rule}`];
   if (outcome === "withheld") {
     const { why, remedy } = explainWithholding(reason as WithheldReason);
     return [why, remedy];
   }
   if (outcome === "no-route") return ["No route is eligible."];
-  if (outcome === "filtered") return [NOT_MEANT[reason] ?? reason];
+  if (outcome === "filtered") return [NOT_MEANT[reason] ?? reason, ...decider];
   return [
     ...(networks ? [`As ${counted(networks.length, "network")}, starting at ${networks[0]}`] : []),
     ...(route?.splitFrom && !networks ? [`Split from ${route.splitFrom}`] : []),
@@ -71,6 +42,7 @@ function describeDelivery({
           `AS path ${formatAsPath(route.asPath) || "empty"}, next hop ${route.nextHop}, ${describeAttributes(route)}`,
         ]
       : []),
+    ...decider,
     ...lost.map((loss: string): string => `In translation: ${loss}`),
   ];
 }
@@ -90,7 +62,7 @@ function deliveryRow(delivery: Delivery): Row {
     cells: [
       peer,
       <>
-        <span class={`badge ${tone}`}>{words}</span> {pending && <small>yet to be told</small>}
+        <span class={`badge ${tone}`}>{words}</span> {pending && <small>not sent yet</small>}
       </>,
       <>
         {gist}{" "}
@@ -109,29 +81,36 @@ function describeStep(step: string | undefined): string {
   return step === "only-route" ? "only one is eligible" : `decided at the step ${step}`;
 }
 
+interface DecisionProps {
+  readonly explanation: Explanation;
+  /** The daemon's own. */
+  readonly as: number;
+}
+
 /** Every candidate for a prefix, the step that chose among them, and what each peer gets. */
-export function Decision({ explanation }: { readonly explanation: Explanation }): JSX.Element {
+export function Decision({ explanation, as }: DecisionProps): JSX.Element {
   const { prefix, candidates, decidedBy, deliveries } = explanation;
   return (
     <>
       <h3>
         Routes for {prefix} <small>{describeStep(decidedBy)}</small>
       </h3>
-      <Table
+      <PathGraph as={as} prefix={prefix} candidates={candidates} />
+      <Paged
         label="Candidates"
-        headings={["From", "Result", "AS path", "Next hop", "Attributes"]}
-        rows={candidates.map(candidateRow)}
+        headings={ROUTE_HEADINGS}
+        items={candidates}
+        rowOf={(route: Candidate): Row => ({ cells: routeCells(route) })}
       />
       <h3>
         What each established peer gets {deliveries.length === 0 && <small>there is none</small>}
       </h3>
-      {deliveries.length > 0 && (
-        <Table
-          label="Deliveries"
-          headings={["To", "Outcome", "Detail"]}
-          rows={deliveries.map(deliveryRow)}
-        />
-      )}
+      <Paged
+        label="Deliveries"
+        headings={["To", "Outcome", "Detail"]}
+        items={deliveries}
+        rowOf={deliveryRow}
+      />
     </>
   );
 }

@@ -1,31 +1,39 @@
+import "./live.css";
 import type { JSX } from "preact";
 import { Alert } from "../controls/alert.js";
 import type { Settings, ViewProps } from "../shell/address.js";
-import { fetchPeers, type Peer } from "./api.js";
-import { LookUp } from "./look-up.js";
-import { Peers } from "./peers.js";
+import { fetchPeers, fetchStatus, type Peer, type Status } from "./api.js";
+import { Overview } from "./overview.js";
+import { PEERS_DEFAULTS, Peers } from "./peers.js";
 import { type Polled, usePolling } from "./polling.js";
+import { SEARCH_DEFAULTS, Search } from "./search.js";
 
-/** Nothing is looked up at first. */
-export const LIVE_DEFAULTS = { target: "" } satisfies Settings;
+/** No search, and every peer. */
+export const LIVE_DEFAULTS = { ...SEARCH_DEFAULTS, ...PEERS_DEFAULTS } satisfies Settings;
 
-/** The daemon's peers, kept current, and its routes on request. */
-export function LiveView({ settings, change }: ViewProps<keyof typeof LIVE_DEFAULTS>): JSX.Element {
-  const { value: peers, error }: Polled<Peer[]> = usePolling(fetchPeers);
-  if (peers === null) {
+/** The status is asked for only of a daemon, since a browser logs every 404. */
+async function fetchDaemon(): Promise<readonly [Peer[], Status] | null> {
+  const peers: Peer[] | null = await fetchPeers();
+  const status: Status | null = peers && (await fetchStatus());
+  return peers && status && [peers, status];
+}
+
+/** The daemon's routes on request, and its activity and peers, kept current. */
+export function LiveView(props: ViewProps<keyof typeof LIVE_DEFAULTS>): JSX.Element {
+  const { value, error }: Polled<readonly [Peer[], Status]> = usePolling(fetchDaemon);
+  if (value === null) {
     return (
       <Alert text='no daemon serves this page. Put "http: 127.0.0.1:8179" in its configuration and open that address, or run "polybgp demo --keep"' />
     );
   }
+  if (!value) return <Alert text={error} />;
+  const [peers, status] = value;
   return (
     <>
-      <Alert
-        text={error && (peers ? `${error}; these are the peers as it last gave them` : error)}
-      />
-      {peers && <Peers peers={peers} />}
-      {peers && (
-        <LookUp target={settings.target} onAsk={(target: string): void => change({ target })} />
-      )}
+      <Alert text={error && `${error}; this is what it last reported`} />
+      <Search {...props} status={status} />
+      <Overview status={status} />
+      <Peers {...props} peers={peers} />
     </>
   );
 }

@@ -52,7 +52,7 @@ export const VIEWS: readonly View[] = [
   {
     name: "live",
     title: "Live",
-    lead: "The peers and routes of the daemon that serves this page.",
+    lead: "A looking glass into the daemon that serves this page.",
     defaults: LIVE_DEFAULTS,
     Body: LiveView,
     needsDaemon: true,
