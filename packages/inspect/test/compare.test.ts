@@ -177,6 +177,7 @@ describe("state machines", () => {
   });
 
   test("arrows name their events", () => {
+    expect(machines[3].mermaid).not.toContain("SendHoldTimer");
     expect(machines[1].mermaid).toContain(
       "\n  OpenSent --> Idle: Stop, TransportFatalError, HoldTimerExpired, OpenReceived, NotificationReceived, any other event\n",
     );

@@ -214,7 +214,7 @@ describe("frames", () => {
     const text = [arp, first, arp, second, first].join("\n");
     expect([messages(text), remarks(text)]).toEqual([
       [KEEPALIVE, CEASE],
-      ["skipped 3 of 5 packets: 2 with no TCP segment; 1 sent again"],
+      ["skipped 3 of 5 packets: 2 with no TCP segment; 1 retransmitted"],
     ]);
   });
 });

@@ -178,7 +178,7 @@ describe("capture files", () => {
     ]);
     expect(await found(file)).toEqual([
       KEEPALIVE,
-      "skipped 5 of 6 packets: 1 with no TCP segment; 1 with a later fragment of an IP datagram; 1 cut off before the end of the TCP header (use tcpdump -s 0); 1 on TCP connections with no BGP or BMP; 1 sent again",
+      "skipped 5 of 6 packets: 1 with no TCP segment; 1 with a later fragment of an IP datagram; 1 cut off before the end of the TCP header (use tcpdump -s 0); 1 on TCP connections with no BGP or BMP; 1 retransmitted",
     ]);
     expect((await found(file, { ports: [1] })).at(-1)).toContain("3 on other ports");
   });

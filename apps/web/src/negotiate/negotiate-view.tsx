@@ -77,6 +77,11 @@ export function NegotiateView({ settings, change }: ViewProps<Key>): JSX.Element
         <Alert text={error} />
       </section>
       <Examples view="negotiate" examples={EXAMPLES} />
+      <p class="notes">
+        The RFCs say only that a speaker which gets NOTIFICATION 2/1 may try again with another
+        version. Waiting for the peer's OPEN, sending an OPEN before the refusal, and reaching BGP-1
+        are polybgp's own ways, chosen to suit real routers.
+      </p>
       <p class="outcome" role="status" data-outcome={value?.outcome}>
         {value && describeOutcome(value)}
       </p>

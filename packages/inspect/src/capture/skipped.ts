@@ -6,7 +6,7 @@ const WORDS = {
   "cut-header": "cut off before the end of the TCP header (use tcpdump -s 0)",
   "other-port": "on other ports",
   "not-bgp": "on TCP connections with no BGP or BMP",
-  repeat: "sent again",
+  repeat: "retransmitted",
 } as const;
 
 /** Why a packet is not read. A number is a link type that we do not know. */

@@ -97,6 +97,14 @@ export function departureOf(edition: string, cell: Cell): string | undefined {
   )?.note;
 }
 
+/** Whether a transition is one that the text has no trace of, and so is no part of its diagram. */
+export function isAddition(
+  edition: string,
+  { when, event }: Pick<Cell, "when" | "event">,
+): boolean {
+  return BGP4.includes(edition) ? event === "SendHoldTimer_Expires" : when === "passive";
+}
+
 /** Whether an edition's text has an event for what happened. */
 export function isInText(edition: string, stimulus: Stimulus): boolean {
   return !UNKNOWN_STIMULI[edition]?.includes(stimulus);

@@ -10,7 +10,7 @@ import {
   transitionsOf,
 } from "@polybgp/core";
 import { infoOf, type VersionInfo } from "../versions.js";
-import { departureOf } from "./departures.js";
+import { departureOf, isAddition } from "./departures.js";
 
 /** One of a version's events, as its text numbers it. */
 export interface MachineEvent {
@@ -119,11 +119,11 @@ function allRowsOf(protocol: Protocol): MachineRow[] {
   );
 }
 
-/** The rows that change the state as the RFC has it. Options of ours add no arrow. */
-function movesOf(rows: readonly MachineRow[]): MachineRow[] {
+/** The rows that change the state as the RFC has it. */
+function movesOf({ edition }: Protocol, rows: readonly MachineRow[]): MachineRow[] {
   return rows.filter(
-    ({ state, next, when, departure }: MachineRow): boolean =>
-      state !== next && !(departure && when === "passive"),
+    ({ state, next, when, events }: MachineRow): boolean =>
+      state !== next && !isAddition(edition, { when, event: events[0].name }),
   );
 }
 
@@ -140,13 +140,11 @@ function labelOf(rows: readonly MachineRow[]): string {
 }
 
 function edgesOf(rows: readonly MachineRow[], others: readonly MachineRow[][]): MachineEdge[] {
-  return groupBy(movesOf(rows), ({ state, next }: MachineRow): State[] => [state, next]).map(
+  return groupBy(rows, ({ state, next }: MachineRow): State[] => [state, next]).map(
     (group: MachineRow[]): MachineEdge => {
       const [{ state: from, next: to }] = group;
       const isSame = ({ state, next }: MachineRow): boolean => state === from && next === to;
-      const differs: boolean = !others.every((other: MachineRow[]): boolean =>
-        movesOf(other).some(isSame),
-      );
+      const differs: boolean = !others.every((other: MachineRow[]): boolean => other.some(isSame));
       return { from, to, events: eventsOf(group), label: labelOf(group), differs };
     },
   );
@@ -176,8 +174,11 @@ export function toMermaid(arrows: readonly (readonly [State, State, string])[]):
 
 export function machinesOf(protocols: readonly Protocol[]): Machine[] {
   const tables: MachineRow[][] = protocols.map(allRowsOf);
+  const moves: MachineRow[][] = protocols.map((it: Protocol, at: number): MachineRow[] =>
+    movesOf(it, tables[at]),
+  );
   return protocols.map((protocol: Protocol, index: number): Machine => {
-    const edges: MachineEdge[] = edgesOf(tables[index], tables);
+    const edges: MachineEdge[] = edgesOf(moves[index], moves);
     return {
       ...infoOf(protocol),
       states: statesOf(protocol.stateTable),
