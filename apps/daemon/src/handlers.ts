@@ -26,6 +26,7 @@ export const HANDLERS: Readonly<Record<string, Handler>> = {
   flows: ({ speaker }: Daemon): Reply => [speaker.flows()],
   rpki: ({ speaker }: Daemon): Reply => [speaker.service("rpki") ?? notSet("rpki")],
   bmp: ({ speaker }: Daemon): Reply => [speaker.service("bmp") ?? []],
+  bfd: ({ speaker }: Daemon): Reply => [speaker.service("bfd") ?? []],
   checks: ({ speaker }: Daemon): Reply => [speaker.service("checks") ?? []],
   watch: ({ speaker }: Daemon, request: ControlRequest): Reply => watchEvents(speaker, request),
 

@@ -1,6 +1,7 @@
 // The speaker's services in a line each, for `status`.
 
 import type {
+  BfdStatus,
   CheckStatus,
   CollectorStatus,
   RpkiSourceStatus,
@@ -55,6 +56,19 @@ function reportBmp(collectors: readonly CollectorStatus[]): Report {
   };
 }
 
+function reportBfd(sessions: readonly BfdStatus[]): Report {
+  const up: number = sessions.filter(({ state }: BfdStatus): boolean => state === "up").length;
+  return {
+    summary: `${up} of ${sessions.length} up`,
+    problems: sessions
+      .filter(({ state }: BfdStatus): boolean => state !== "up" && state !== "admin-down")
+      .map(
+        ({ peer, state, error, diagnostic }: BfdStatus): string =>
+          `BFD with ${peer} is ${state}: ${error ?? diagnostic}`,
+      ),
+  };
+}
+
 /** The report of each service that is running, by its name. */
 export function serviceReports(speaker: Speaker): [string, Report][] {
   const reports: [string, Report][] = [];
@@ -63,6 +77,7 @@ export function serviceReports(speaker: Speaker): [string, Report][] {
   };
   add("rpki", speaker.service("rpki"), reportRpki);
   add("bmp", speaker.service("bmp"), reportBmp);
+  add("bfd", speaker.service("bfd"), reportBfd);
   add("checks", speaker.service("checks"), reportChecks);
   return reports;
 }

@@ -7,6 +7,7 @@ const LISTINGS: Readonly<Record<Listing, string>> = {
   flows: "list the FlowSpec rules, with * on those in use",
   rpki: "show the RPKI records in use, and where they come from",
   bmp: "list the BMP collectors",
+  bfd: "list the BFD sessions",
   checks: "list the checked routes, and how their checks stand",
 };
 

@@ -78,7 +78,7 @@ function describeRestart({ restartTime, families, longLivedTime }: RestartStatus
 }
 
 function extensionFields(peer: PeerReport): Cell[][] {
-  const { role, remoteRole, gracefulRestart, addPaths } = peer;
+  const { role, remoteRole, gracefulRestart, addPaths, bfd } = peer;
   return [
     ["Roles", role && `we are ${role}; it ${remoteRole ? `is ${remoteRole}` : "names none"}`],
     ["Graceful restart", gracefulRestart && describeRestart(gracefulRestart)],
@@ -87,6 +87,7 @@ function extensionFields(peer: PeerReport): Cell[][] {
       addPaths && `receiving ${listed(addPaths.receive)}; sending ${listed(addPaths.send)}`,
     ],
     ["Extended next hop", peer.extendedNextHop ? "IPv4 routes may have IPv6 next hops" : undefined],
+    ["BFD", bfd && `${bfd.state} for ${formatDuration(bfd.age)}; ${bfd.error ?? bfd.diagnostic}`],
   ];
 }
 

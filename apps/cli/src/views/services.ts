@@ -1,5 +1,11 @@
 import { escapeText } from "@polybgp/daemon/text/escape";
-import type { CheckStatus, CollectorStatus, RpkiSourceStatus, RpkiStatus } from "@polybgp/speaker";
+import type {
+  BfdStatus,
+  CheckStatus,
+  CollectorStatus,
+  RpkiSourceStatus,
+  RpkiStatus,
+} from "@polybgp/speaker";
 import { type Cell, tableLines } from "../output/table.js";
 import { counted, formatDuration } from "./words.js";
 
@@ -85,5 +91,38 @@ export function bmpLines(collectors: readonly CollectorStatus[]): string[] {
   return [
     ...tableLines(headings, rows),
     ...errorLines(collectors, ({ address }: CollectorStatus): string => address),
+  ];
+}
+
+/** Each BFD session. */
+export function bfdLines(sessions: readonly BfdStatus[]): string[] {
+  if (sessions.length === 0) return ["No peer has bfd set."];
+  const milliseconds = (seconds: number | undefined): string =>
+    seconds === undefined ? "-" : `${Math.round(seconds * 1000)} ms`;
+  const rows: Cell[][] = sessions.map((session: BfdStatus): Cell[] => [
+    session.peer,
+    session.multihop ? `${session.address} (multihop)` : session.address,
+    verdict(session.state, session.state === "up"),
+    session.remoteState,
+    duration(session.age),
+    milliseconds(session.transmitInterval),
+    milliseconds(session.detectionTime),
+    session.flaps,
+    session.diagnostic,
+  ]);
+  const headings: string[] = [
+    "PEER",
+    "ADDRESS",
+    "STATE",
+    "ITS STATE",
+    "FOR",
+    "INTERVAL",
+    "DETECTION",
+    "FLAPS",
+    "DIAGNOSTIC",
+  ];
+  return [
+    ...tableLines(headings, rows),
+    ...errorLines(sessions, ({ peer }: BfdStatus): string => peer),
   ];
 }

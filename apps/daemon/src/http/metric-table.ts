@@ -2,6 +2,7 @@
 
 import type { MessageCounts } from "@polybgp/core";
 import type {
+  BfdStatus,
   CheckStatus,
   CollectorStatus,
   PeerState,
@@ -228,11 +229,27 @@ const BMP: MetricGroup<CollectorStatus> = {
   ],
 };
 
+const BFD: MetricGroup<BfdStatus> = {
+  prefix: "bfd_",
+  items: ({ speaker }: Daemon): readonly BfdStatus[] => speaker.service("bfd") ?? [],
+  label: ["peer", ({ peer }: BfdStatus): string => peer],
+  metrics: [
+    ["up", "1 while the BFD session is up.", ({ state }: BfdStatus): Reading => state === "up"],
+    ["flaps_total", "Its failures after being up.", ({ flaps }: BfdStatus): Reading => flaps],
+    [
+      "discarded_total",
+      "Packets that failed a check.",
+      ({ discarded }: BfdStatus): Reading => discarded,
+    ],
+  ],
+};
+
 /** Calls `add` for each group, with its own type. */
 export function forEachGroup(add: <T>(group: MetricGroup<T>) => void): void {
   add(TABLE);
   add(PEERS);
   add(CHECKS);
+  add(BFD);
   add(BMP);
   add(RPKI);
   add(RPKI_SOURCES);

@@ -4,9 +4,15 @@ import { printResult } from "../../output/print.js";
 import type { ClientOptions } from "../../registration.js";
 import { flowLines } from "../../views/flows.js";
 import { peerDetails, peerTable } from "../../views/peers.js";
-import { bmpLines, checkLines, rpkiLines } from "../../views/services.js";
+import { bfdLines, bmpLines, checkLines, rpkiLines } from "../../views/services.js";
 
-const VIEWS = { flows: flowLines, rpki: rpkiLines, bmp: bmpLines, checks: checkLines };
+const VIEWS = {
+  flows: flowLines,
+  rpki: rpkiLines,
+  bmp: bmpLines,
+  bfd: bfdLines,
+  checks: checkLines,
+};
 
 /** A `show` that takes no argument. The daemon has a command of the same name. */
 export type Listing = keyof typeof VIEWS;
