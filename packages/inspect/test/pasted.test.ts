@@ -181,6 +181,11 @@ describe("what programs print", () => {
     expect(messages(`b'${"\\xff".repeat(16)}\\x00\\x18\\x03\\x06\\x02\\x02A0'`)).toEqual([cease]);
   });
 
+  test("the last word of xxd -e, which stands far to the right", () => {
+    const text = `00000000: ${"ffffffff ".repeat(4)} ................\n00000010: 06031500       02      .....`;
+    expect(messages(text)).toEqual([CEASE]);
+  });
+
   test("lines of base64 that end in no padding", () => {
     const lines = [CEASE, KEEPALIVE, CEASE].map((it) => Buffer.from(it, "hex").toString("base64"));
     expect(messages(lines.join("\n"))).toEqual([CEASE, KEEPALIVE, CEASE]);
@@ -188,6 +193,7 @@ describe("what programs print", () => {
 
   test.for([
     ["hexdump of an odd length", `0000000 ${"ffff ".repeat(8)}\n0000010 1300 0004\n0000013`],
+    ["hexdump -x", `0000000${"    ffff".repeat(8)}\n0000010    1300    0004\n0000013`],
     ["od -x", `0000000 ${"ffff ".repeat(8)}\n0000020 1300 0004\n0000023`],
     ["xxd -e", `00000000: ${"ffffffff ".repeat(4)} ................\n00000010:   041300      ...`],
   ])("%s has its words in reverse", ([, text]) => {
@@ -208,6 +214,13 @@ describe("frames", () => {
     ["with no link", [tcp(1, KEEPALIVE), tcp(20, CEASE)].map((it) => ipv4(it)).join("\n\n")],
   ])("%s", ([, text]) => {
     expect([messages(text), remarks(text)]).toEqual([[KEEPALIVE, CEASE], []]);
+  });
+
+  test("in Wireshark's details, whose bit fields look like a dump", () => {
+    const dump = rows(first, 2, 16).map((row, at) => `00${at}0  ${row}`);
+    expect(messages(["Frame 1:", "    0000 00.. = DSCP: 0", ...dump].join("\n"))).toEqual([
+      KEEPALIVE,
+    ]);
   });
 
   test("others between them are counted", () => {

@@ -12,6 +12,8 @@ const MAX_COLUMNS: number = 256;
 const LINE: RegExp = /^(\s*)(?:0x)?([\da-f]{4,16})(?::?(\s+[\da-f]{2}.*)|\s*)$/is;
 const FIRST_LINE: RegExp =
   /^\s*(?:0x)?(?:0{4,16}:?\s+|[\da-f]{4,16}:\s+|0[\da-f]{3,15}\s{2,}(?=\S\S\s))[\da-f]{2}/i;
+/** A line of Wireshark's details, such as `0000 00.. = Differentiated Services Codepoint`. */
+const BIT_FIELD: RegExp = /^\s*(?:[01.]{4} ){1,16}= /;
 const PLAIN_LINE: RegExp = /^\s*(?:0x|\\x)?[\da-f]{2}[\da-fx\\\s:,]*$/i;
 
 /** What a dump's own lines do not tell about it. */
@@ -44,7 +46,8 @@ function readRow(text: string, line: number, swapped: boolean): Uint8Array {
   for (const { 1: gap, 2: word, index } of text.trimEnd().matchAll(/(\s+)(\S+)/g)) {
     const isHex: boolean = word.length % 2 === 0 && !/[^\da-f]/i.test(word);
     if (row.length > 0) {
-      if (gap.length > 2 || (gap.length === 2 && !isHex)) break;
+      // hexdump -x sets its words far apart, and xxd -e pads its last one on the left.
+      if (gap.length > 1 && (!isHex || (gap.length > 2 && !swapped))) break;
       if (spells(text.slice(index), row.view()) || /^[.|·]/.test(word)) break;
     }
     if (!isHex) throw new ValueError(`line ${line}: ${quote(word)} is not pairs of hex digits`);
@@ -126,6 +129,7 @@ class Blocks {
 export function readDump(lines: readonly string[], style: DumpStyle = {}): Uint8Array[] {
   const blocks: Blocks = new Blocks(style);
   for (const [index, line] of lines.entries()) {
+    if (BIT_FIELD.test(line)) continue;
     const parts: RegExpExecArray | null = LINE.exec(line);
     if (parts) {
       const row: Uint8Array = readRow(parts[3] ?? "", index + 1, style.swapped ?? false);
