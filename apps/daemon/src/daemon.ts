@@ -154,6 +154,7 @@ export class RunningDaemon implements Daemon {
       const forwarding: readonly Family[] | undefined = kernel && (kernel.preserved ?? []);
       this.restarted ||= Boolean(forwarding?.length);
       await this.speaker.start({ restarted: this.restarted, forwarding });
+      for (const part of Object.values<Part>(this.parts)) part.started?.();
     });
     this.mark(false);
   }

@@ -22,6 +22,8 @@ export interface Part {
   attach(speaker: Speaker): Promise<void>;
   /** After `attach`: the families whose routes it took over from an earlier run. */
   readonly preserved?: readonly Family[];
+  /** Called once the speaker has started. */
+  started?(): void;
   /** Throws a `ConfigError` if a reload changes what it cannot follow. */
   check?(config: Config): void;
   /** Follows a reload that has succeeded. */
