@@ -1,6 +1,13 @@
+import { ValueError } from "@polybgp/core";
 import type { PeerPolicy, PeerPreview, RibWarning } from "@polybgp/rib";
 import { formatSocketAddress } from "./addresses.js";
-import { changedSettings, checkIdentity, differenceOf, peerChanges } from "./config/difference.js";
+import {
+  changedSettings,
+  checkIdentity,
+  differenceOf,
+  type PeerChanges,
+  peerChanges,
+} from "./config/difference.js";
 import { type Plan, planOf } from "./config/plan.js";
 import { Context } from "./context.js";
 import { Listeners, NOT_LISTENING } from "./net/listeners.js";
@@ -23,6 +30,14 @@ import { UpdateQueue } from "./updates.js";
 
 function isEmpty({ added, removed, changed }: Difference): boolean {
   return added.length + removed.length + changed.length === 0;
+}
+
+/** A misspelt `graceful` would drop every route. */
+function checkKeys(method: string, options: object, known: readonly string[]): void {
+  for (const key of Object.keys(options)) {
+    if (known.includes(key)) continue;
+    throw new ValueError(`${method} has no option ${key}; its options are ${known.join(" and ")}`);
+  }
 }
 
 function hasEffect(preview: PeerPreview): boolean {
@@ -74,11 +89,12 @@ export class Runtime {
     context.rib.setAggregates([...this.plan.aggregates.values()]);
     for (const flow of this.plan.flows.values()) context.rib.originateFlow(flow);
     this.origination.configure(this.plan);
-    this.roster.configure(this.plan);
+    this.roster.configure(this.plan, peerChanges(new Map(), this.plan.peers));
   }
 
   start(options: StartOptions): Promise<void> {
     return this.inTurn(async (): Promise<void> => {
+      checkKeys("start", options, ["restarted", "forwarding"]);
       if (this.running) return;
       const { plan, context } = this;
       await this.open(plan);
@@ -96,8 +112,10 @@ export class Runtime {
     });
   }
 
-  stop({ message, graceful = false }: StopOptions): Promise<void> {
+  stop(options: StopOptions): Promise<void> {
     return this.inTurn(async (): Promise<void> => {
+      checkKeys("stop", options, ["message", "graceful"]);
+      const { message, graceful = false } = options;
       if (this.running) this.restart.stop(graceful);
       this.running = false;
       this.roster.stop(message, graceful || undefined);
@@ -113,8 +131,9 @@ export class Runtime {
     return this.inTurn(async (): Promise<ConfigurationChanges> => {
       const plan: Plan = this.planFor(configuration);
       if (this.running) await this.open(plan);
-      const changes: ConfigurationChanges = this.changesUnder(plan);
-      this.follow(plan, changes);
+      const peers: PeerChanges = peerChanges(this.plan.peers, plan.peers);
+      const changes: ConfigurationChanges = this.changesUnder(plan, peers);
+      this.follow(plan, peers, changes.aggregates);
       if (this.running) await this.services.follow(plan);
       return changes;
     });
@@ -122,9 +141,10 @@ export class Runtime {
 
   async preview(configuration: ConfigurationInput): Promise<ConfigurationPreview> {
     const plan: Plan = await this.inTurn(async (): Promise<Plan> => this.planFor(configuration));
-    const changes: ConfigurationChanges = this.changesUnder(plan);
+    const peers: PeerChanges = peerChanges(this.plan.peers, plan.peers);
+    const changes: ConfigurationChanges = this.changesUnder(plan, peers);
     const policies: Map<string, PeerPolicy | undefined> = new Map();
-    for (const [peer, next] of this.roster.successors(plan)) {
+    for (const [peer, next] of this.roster.successors(plan, peers)) {
       if (!peer.connection) continue;
       const goes: boolean = !next || (peer.plan.settings.enabled && !next.settings.enabled);
       policies.set(peer.plan.name, next && !goes ? peer.policyUnder(next) : undefined);
@@ -166,9 +186,11 @@ export class Runtime {
     }
   }
 
-  private changesUnder(plan: Plan): ConfigurationChanges {
+  private changesUnder(
+    plan: Plan,
+    { added, removed, changed, reset }: PeerChanges,
+  ): ConfigurationChanges {
     const before: Plan = this.plan;
-    const { added, removed, changed, reset } = peerChanges(before.peers, plan.peers);
     return {
       peers: { added, removed, changed, reset },
       peerRanges: differenceOf(before.peerRanges, plan.peerRanges),
@@ -179,7 +201,7 @@ export class Runtime {
     };
   }
 
-  private follow(plan: Plan, { aggregates }: ConfigurationChanges): void {
+  private follow(plan: Plan, peers: PeerChanges, aggregates: Difference): void {
     const { rib, scheduler } = this.context;
     const before: Plan = this.plan;
     this.plan = plan;
@@ -191,7 +213,7 @@ export class Runtime {
     if (!isEmpty(aggregates)) rib.setAggregates([...plan.aggregates.values()]);
     for (const [key, flow] of before.flows) if (!plan.flows.has(key)) rib.withdrawFlow(flow);
     for (const flow of plan.flows.values()) rib.originateFlow(flow);
-    this.roster.configure(plan);
+    this.roster.configure(plan, peers);
     this.origination.configure(plan);
     scheduler.wake();
   }

@@ -192,6 +192,7 @@ describe("our own routes", () => {
       ValueError,
     );
     expect(() => speaker.on("peerUp", () => {})).toThrow(/no event "peerUp".*peer-up/);
+    await expect(speaker.stop({ gracefull: true })).rejects.toThrow("no option gracefull");
     expect(() => speaker.once("route")).toThrow("must be a function");
     expect(await table()).toEqual([]);
   });

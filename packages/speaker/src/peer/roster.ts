@@ -1,7 +1,7 @@
 import { ValueError } from "@polybgp/core";
 import { covers, type Prefix } from "@polybgp/core/toolkit";
 import { BGP_PORT, hostPrefix, normalAddress } from "../addresses.js";
-import { peerChanges } from "../config/difference.js";
+import type { PeerChanges } from "../config/difference.js";
 import type { PeerPlan, Plan, RangePlan } from "../config/plan.js";
 import type { Context } from "../context.js";
 import type { Arrival } from "../platform.js";
@@ -37,7 +37,6 @@ export class Roster implements PeerWatcher {
   private readonly lobby: Lobby;
   private readonly byName: Map<string, Peer> = new Map();
   private readonly byAddress: Map<string, Peer[]> = new Map();
-  private configured: Plan["peers"] = new Map();
   private ranges: Plan["peerRanges"] = new Map();
   private running = false;
 
@@ -93,8 +92,10 @@ export class Roster implements PeerWatcher {
   }
 
   /** The plan that each peer would follow under a new configuration. One with none would go. */
-  successors({ peers, peerRanges }: Plan): Map<Peer, PeerPlan | undefined> {
-    const { successors } = peerChanges(this.configured, peers);
+  successors(
+    { peers, peerRanges }: Plan,
+    { successors }: PeerChanges,
+  ): Map<Peer, PeerPlan | undefined> {
     const taken: Set<string> = new Set(peers.keys());
     for (const { address } of peers.values()) taken.add(address);
     const planOf = ({ name, address, range }: PeerPlan): PeerPlan | undefined => {
@@ -106,9 +107,9 @@ export class Roster implements PeerWatcher {
     );
   }
 
-  configure(next: Plan): void {
-    const successors: Map<Peer, PeerPlan | undefined> = this.successors(next);
-    this.configured = next.peers;
+  configure(next: Plan, changes: PeerChanges): void {
+    const successors: Map<Peer, PeerPlan | undefined> = this.successors(next, changes);
+    const touched: Set<string> = new Set([...changes.changed, ...changes.reset]);
     this.ranges = next.peerRanges;
     // Two peers may swap names, so every name that changes is freed first.
     for (const [peer, plan] of successors) {
@@ -119,7 +120,7 @@ export class Roster implements PeerWatcher {
     this.byAddress.clear();
     for (const [peer, plan] of successors) {
       if (!plan) continue;
-      peer.configure(plan);
+      if (plan.range || touched.has(plan.name)) peer.configure(plan);
       this.index(peer);
     }
     for (const [name, plan] of next.peers) if (!this.byName.has(name)) this.add(plan);
