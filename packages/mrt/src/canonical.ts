@@ -32,10 +32,10 @@ const ZEROS: Readonly<Record<Family, Uint8Array>> = {
 
 const scratch: OctetWriter = new OctetWriter();
 
-/** A next hop if it is of the family. Otherwise zeros, as in a route with no next hop of its own. */
+/** A next hop if the family can have it (RFC 8950). Otherwise zeros, as in a route of our own. */
 export function nextHopFor(family: Family, nextHop: Uint8Array): Uint8Array {
   const { length } = nextHop;
-  const fits: boolean = family === "ipv4" ? length === 4 : length === 16 || length === 32;
+  const fits: boolean = length === 16 || length === 32 || (family === "ipv4" && length === 4);
   return fits ? nextHop : ZEROS[family];
 }
 

@@ -19,6 +19,21 @@ export const TableSubtype = {
   RIB_GENERIC: 6,
 } as const;
 
+/** RFC 8050 §5.2 numbers each ADD-PATH subtype of TABLE_DUMP_V2 this far above its plain one. */
+export const ADD_PATH_STEP = 6;
+
+/** Some subtypes of BGP4MP (RFC 6396 §4.4 and B.2.6, RFC 8050 §3). */
+export const Bgp4mpSubtype = {
+  ENTRY: 2,
+  MESSAGE_AS4: 4,
+  STATE_CHANGE_AS4: 5,
+  MESSAGE_AS4_LOCAL: 7,
+  MESSAGE_AS4_ADDPATH: 9,
+} as const;
+
+/** The peer that a speaker's own routes are recorded as coming from, as in the dumps of BIRD. */
+export const OWN_ADDRESS = "0.0.0.0";
+
 /** The bits of Peer Type (RFC 6396 §4.3.1). */
 export const PeerType = { IPV6: 1, FOUR_OCTET_AS: 2 } as const;
 

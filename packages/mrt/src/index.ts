@@ -1,8 +1,10 @@
 export { checkChange } from "./canonical.js";
+export { OWN_ADDRESS } from "./codes.js";
 export { dumpLines } from "./dump/lines.js";
 export { MrtError, type MrtFault } from "./errors.js";
 export { decompress } from "./input/decompress.js";
+export { ConnectionRecorder, type RecordedEnds } from "./recorder.js";
 export { readRecords } from "./records.js";
-export { readRoutes } from "./routes.js";
+export { readRoutes, readTimeline } from "./routes.js";
 export type * from "./types.js";
 export { type TableEntry, TableWriter, type TableWriterOptions } from "./writer.js";

@@ -1,5 +1,5 @@
 import type { Bgp4Message } from "@polybgp/bgp4";
-import type { PathAttributes, RouteChange } from "@polybgp/core";
+import type { Family, PathAttributes, RouteChange } from "@polybgp/core";
 import type { MrtError } from "./errors.js";
 
 /** The octets of a file, whole or in pieces: plain, gzip or bzip2. */
@@ -9,8 +9,19 @@ export type MrtInput = Uint8Array | Iterable<Uint8Array> | AsyncIterable<Uint8Ar
 export interface ReadOptions {
   /** Told of each malformed record or table entry, which is then skipped. Default: throw it. */
   readonly onMalformed?: (error: MrtError) => void;
+  /**
+   * Told of each sound record with something that `readRoutes` and `dumpLines` leave out, such as
+   * `multicast routes`. Records of one kind are told of in the same words.
+   */
+  readonly onIgnored?: (what: string) => void;
   /** Takes the place of the portable gzip decoder, where the platform has a faster one. */
   readonly gunzip?: (compressed: AsyncIterable<Uint8Array>) => AsyncIterable<Uint8Array>;
+}
+
+/** How to read a file's routes and states. */
+export interface TimelineOptions extends ReadOptions {
+  /** Whether any of some prefixes, given as NLRI, is of interest. If not, they may be left out. */
+  readonly wants?: (family: Family, prefixes: Uint8Array) => boolean;
 }
 
 /** One end of a recorded connection. */

@@ -10,7 +10,7 @@ import {
   parseIpv4,
   writeAttributeHeader,
 } from "@polybgp/core/toolkit";
-import { MAX_RECORD_LENGTH, MrtType, PeerType, TableSubtype } from "./codes.js";
+import { ADD_PATH_STEP, MAX_RECORD_LENGTH, MrtType, PeerType, TableSubtype } from "./codes.js";
 import { isNlri } from "./parse/prefixes.js";
 import type { MrtPeer } from "./types.js";
 
@@ -34,6 +34,8 @@ export interface TableEntry {
   readonly attributes: Uint8Array;
   /** When it was heard. Default: the time of the dump. */
   readonly originated?: number;
+  /** Tells it from the peer's other paths to the prefix (RFC 8050). */
+  readonly pathId?: number;
 }
 
 function keyOf({ address, as, identifier }: MrtPeer): string {
@@ -68,11 +70,19 @@ function writeAttributes(out: OctetWriter, attributes: Uint8Array): void {
   out.setUint16(start - 2, out.length - start);
 }
 
+/** Routes with path identifiers need a record of their own (RFC 8050 §4). The first stays first. */
+function bySubtype(entries: readonly TableEntry[]): (readonly TableEntry[])[] {
+  const isLikeFirst = ({ pathId }: TableEntry): boolean =>
+    (pathId === undefined) === (entries[0].pathId === undefined);
+  if (entries.every(isLikeFirst)) return [entries];
+  return [entries.filter(isLikeFirst), entries.filter((one: TableEntry): boolean => !isLikeFirst(one))];
+}
+
 /** Writes a routing table as TABLE_DUMP_V2 (RFC 6396 §4.3), to be taken piece by piece. */
 export class TableWriter {
   private readonly options: TableWriterOptions;
   private readonly out: OctetWriter = new OctetWriter();
-  private readonly body: OctetWriter = new OctetWriter();
+  private readonly bodies: readonly OctetWriter[] = [new OctetWriter(), new OctetWriter()];
   private readonly indexes: Map<string, number> = new Map();
   /** Spares making and hashing a string for each route. */
   private readonly keys: WeakMap<MrtPeer, string> = new WeakMap();
@@ -104,22 +114,35 @@ export class TableWriter {
     if (prefix.length !== nlriSize(prefix[0]) || !isNlri(family, prefix)) {
       throw new ValueError(`the octets are not one ${family} prefix`);
     }
-    const body: OctetWriter = this.body.reset().uint32(this.sequence).octets(prefix);
-    body.checked16("the number of routes of one prefix", entries.length);
-    for (const { peer, attributes, originated = this.options.time } of entries) {
-      body.uint16(this.indexOf(peer)).checked32("a route's time", originated);
-      writeAttributes(body, attributes);
+    checkRange("the number of routes of one prefix", entries.length, 0xffff);
+    const groups: (readonly TableEntry[])[] = bySubtype(entries);
+    // Both records are encoded before either is added.
+    for (let at = 0; at < groups.length; at++) {
+      this.encode(this.bodies[at].reset().uint32(this.sequence + at).octets(prefix), groups[at]);
     }
-    checkRange("the length of one prefix's record", body.length, MAX_RECORD_LENGTH);
     if (this.listed < this.indexes.size) this.writePeerIndex();
     const { RIB_IPV4_UNICAST, RIB_IPV6_UNICAST } = TableSubtype;
-    this.writeRecord(family === "ipv4" ? RIB_IPV4_UNICAST : RIB_IPV6_UNICAST, body);
-    this.sequence++;
+    const plain: number = family === "ipv4" ? RIB_IPV4_UNICAST : RIB_IPV6_UNICAST;
+    for (let at = 0; at < groups.length; at++) {
+      const step: number = groups[at][0]?.pathId === undefined ? 0 : ADD_PATH_STEP;
+      this.writeRecord(plain + step, this.bodies[at]);
+    }
+    this.sequence += groups.length;
   }
 
   /** The whole records that were written since the last call. */
   take(): Uint8Array {
     return this.out.take();
+  }
+
+  private encode(body: OctetWriter, entries: readonly TableEntry[]): void {
+    body.uint16(entries.length);
+    for (const { peer, attributes, originated = this.options.time, pathId } of entries) {
+      body.uint16(this.indexOf(peer)).checked32("a route's time", originated);
+      if (pathId !== undefined) body.checked32("a path identifier", pathId);
+      writeAttributes(body, attributes);
+    }
+    checkRange("the length of one prefix's record", body.length, MAX_RECORD_LENGTH);
   }
 
   private indexOf(peer: MrtPeer): number {

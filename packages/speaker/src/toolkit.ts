@@ -31,6 +31,7 @@ export {
   scalar,
   seconds,
   TEXT,
+  wholeSeconds,
 } from "./config/reading/scalars.js";
 export {
   type Endpoint,

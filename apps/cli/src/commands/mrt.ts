@@ -1,6 +1,8 @@
 import type { Command } from "commander";
 import {
+  type ClientOptions,
   type ControlOptions,
+  clientCommand,
   controlOption,
   type JsonOptions,
   jsonOption,
@@ -10,7 +12,7 @@ import type { LoadOptions } from "./mrt/load.js";
 
 const INPUT: string = "plain, gzip or bzip2; - reads standard input";
 
-/** `mrt dump`, `mrt load` and `mrt save`. */
+/** `mrt dump`, `mrt load`, `mrt unload` and `mrt save`. */
 export function registerMrt(program: Command): void {
   const mrt: Command = program.command("mrt").description("read and write MRT routing archives");
   withExamples(mrt, "mrt dump updates.gz", "mrt load rib.bz2", "mrt save table.mrt");
@@ -31,6 +33,12 @@ export function registerMrt(program: Command): void {
     .addOption(jsonOption())
     .action(async (file: string, options: LoadOptions): Promise<void> => {
       await (await import("./mrt/load.js")).load(file, options);
+    });
+
+  clientCommand(mrt, "unload", "mrt unload")
+    .description("withdraw the routes that mrt load brought")
+    .action(async (options: ClientOptions): Promise<void> => {
+      await (await import("./mrt/unload.js")).unload(options);
     });
 
   withExamples(mrt.command("save"), "mrt save table.mrt", "mrt save table.mrt.gz")

@@ -24,6 +24,7 @@ import {
   scalar,
   seconds,
   TEXT,
+  wholeSeconds,
 } from "@polybgp/speaker/toolkit";
 
 function oneOfEachFamily(addresses: readonly string[]): readonly string[] {
@@ -78,19 +79,19 @@ const KERNEL_KEYS = {
 const MRT_LOG_KEYS = {
   folder: { kind: PATH, required: true, about: "Where the files go. It is made if it is missing." },
   updatesEvery: {
-    kind: seconds(1, 86_400),
+    kind: wholeSeconds(1, 86_400),
     default: 900,
     about: "The time that one file of updates covers.",
   },
   tableEvery: {
-    kind: seconds(0, 31 * 86_400),
+    kind: wholeSeconds(0, 31 * 86_400),
     default: 7200,
     about: "The time between two files of the whole table. 0 is never.",
   },
   keep: {
     kind: seconds(1, 1e10),
     otherwise: "for ever",
-    about: "How far back the log reaches. Older files are deleted.",
+    about: "Delete the files that are older than this, except for the newest table.",
   },
 } satisfies Declarations;
 

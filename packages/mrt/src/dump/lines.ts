@@ -1,6 +1,7 @@
 import { nlriSize, uint32At } from "@polybgp/core/toolkit";
 import { MrtType } from "../codes.js";
 import type { Parsed, ParsedEntry, ParsedMessage, ParsedRib, UpdatePart } from "../parse/parsed.js";
+import { tellIgnored } from "../parse/ignored.js";
 import { parseFile } from "../parse/parser.js";
 import { PATH_ID_LENGTH } from "../parse/prefixes.js";
 import type { MrtHeader, MrtInput, MrtPeer, ReadOptions, StateRecord } from "../types.js";
@@ -32,10 +33,16 @@ function hasLead(line: EntryLine, header: MrtHeader, { peer, pathId }: ParsedEnt
   return (
     line.header.type === header.type &&
     line.header.time === header.time &&
+    line.header.microseconds === header.microseconds &&
     line.entry.peer.address === peer.address &&
     line.entry.peer.as === peer.as &&
     line.entry.pathId === pathId
   );
+}
+
+function suffixOf({ type }: MrtHeader, { pathId }: ParsedEntry): string {
+  if (type === MrtType.BGP4MP || type === MrtType.BGP4MP_ET) return "_ENTRY";
+  return pathId === undefined ? "" : "_AP";
 }
 
 /** Writes the lines of records. One UPDATE can come to gigabytes, so it stops at each full piece. */
@@ -89,7 +96,7 @@ class Lines {
     const { out, last } = this;
     const start: number = out.length;
     if (last && hasLead(last, header, entry)) out.repeat(last.start, last.leadEnd);
-    else this.writeLead(header, entry.pathId === undefined ? "" : "_AP", "|B|", entry.peer);
+    else this.writeLead(header, suffixOf(header, entry), "|B|", entry.peer);
     const leadEnd: number = out.length;
     writePrefix(out, family, prefix, 0);
     if (entry.pathId !== undefined) out.char(BAR).decimal(entry.pathId);
@@ -139,6 +146,10 @@ export async function* dumpLines(
   options: ReadOptions = {},
 ): AsyncGenerator<Uint8Array> {
   const lines: Lines = new Lines();
-  const keep = (record: Parsed, out: Parsed[]): unknown => out.push(record);
+  const keep = (record: Parsed, out: Parsed[]): void => {
+    // As bgpdump does, it prints the multicast routes of an UPDATE.
+    if (record.kind !== "message" || record.otherFamily) tellIgnored(record, options.onIgnored);
+    out.push(record);
+  };
   for await (const records of parseFile(input, options, keep)) yield* lines.of(records);
 }

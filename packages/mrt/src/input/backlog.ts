@@ -1,11 +1,30 @@
+import { ValueError } from "@polybgp/core";
 import { concat, NO_OCTETS } from "@polybgp/core/toolkit";
 import type { MrtInput } from "../types.js";
 
 // Larger pieces are cut to this size, which bounds the records that are parsed at once.
 const PIECE: number = 64 * 1024;
 
+function misfit(value: unknown, isPiece: boolean): ValueError {
+  const wanted = "the input must be a Uint8Array, or an iterable or stream of them";
+  if (typeof value === "string" || value instanceof URL) {
+    return new ValueError(
+      isPiece
+        ? `${wanted}, and this one gives text; open it without an encoding`
+        : `${wanted}, and not text; to read a file, pass createReadStream(name)`,
+    );
+  }
+  const type: string = Object(value) === value ? Object(value).constructor?.name : typeof value;
+  return new ValueError(`${wanted}; ${isPiece ? "it has an item" : "it is"} of the type ${type}`);
+}
+
 async function* piecesOf(input: MrtInput): AsyncGenerator<Uint8Array> {
-  for await (const chunk of ArrayBuffer.isView(input) ? [input] : input) {
+  const isStream: boolean =
+    typeof input === "object" &&
+    !ArrayBuffer.isView(input) &&
+    (Symbol.asyncIterator in Object(input) || Symbol.iterator in Object(input));
+  for await (const chunk of (isStream ? input : [input]) as AsyncIterable<Uint8Array>) {
+    if (!ArrayBuffer.isView(chunk) || chunk.BYTES_PER_ELEMENT !== 1) throw misfit(chunk, isStream);
     // A plain copy: the source may reuse its memory, and a subclass makes every view slower.
     for (let at = 0; at < chunk.length; at += PIECE) {
       yield new Uint8Array(chunk.subarray(at, at + PIECE));

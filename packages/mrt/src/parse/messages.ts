@@ -2,17 +2,19 @@
 
 import type { Family } from "@polybgp/core";
 import { HEADER_LENGTH, MARKER_LENGTH } from "@polybgp/core/toolkit";
-import { AFI_FAMILIES } from "../codes.js";
+import { AFI_FAMILIES, Bgp4mpSubtype } from "../codes.js";
 import { malformed } from "../errors.js";
 import type { MrtHeader, MrtPeer, StateRecord } from "../types.js";
 import { Fields } from "./fields.js";
-import type { MessageFormat, Parsed, ParsedMessage, UpdatePart } from "./parsed.js";
+import type { MessageFormat, Parsed, ParsedMessage, UpdateContent } from "./parsed.js";
+import { parseEntry } from "./tables.js";
 import { parseUpdate } from "./update.js";
 
 type Ends = Pick<ParsedMessage, "peer" | "local">;
 
 const UPDATE: number = 2;
 
+const NO_ROUTES: UpdateContent = { parts: [], otherFamily: undefined };
 const PLAIN: MessageFormat = { width: 2, addPath: false, sent: false };
 
 // RFC 6396 §4.4 and RFC 8050 §3.
@@ -45,8 +47,8 @@ function message(
   fields: Fields,
 ): ParsedMessage {
   const body: Fields = new Fields(fields.source, fields.at, fields.end);
-  const parts: UpdatePart[] = code === UPDATE ? parseUpdate(fields, format) : [];
-  return { kind: "message", header, peer, local, format, code, body, parts };
+  const { parts, otherFamily }: UpdateContent = code === UPDATE ? parseUpdate(fields, format) : NO_ROUTES;
+  return { kind: "message", header, peer, local, format, code, body, parts, otherFamily };
 }
 
 function readEnds(fields: Fields, width: 2 | 4): Ends {
@@ -66,6 +68,7 @@ function readEnds(fields: Fields, width: 2 | 4): Ends {
 export function parseBgp4mp(header: MrtHeader, fields: Fields): Parsed | undefined {
   const width: 2 | 4 | undefined = STATE_CHANGE_WIDTHS[header.subtype];
   if (width) return stateChange(header, readEnds(fields, width).peer, fields);
+  if (header.subtype === Bgp4mpSubtype.ENTRY) return parseEntry(header, readEnds(fields, 2).peer, fields);
   const format: MessageFormat | undefined = MESSAGE_FORMATS[header.subtype];
   if (!format) return undefined;
   const ends: Ends = readEnds(fields, format.width);
@@ -93,7 +96,7 @@ export function parseBgp(header: MrtHeader, fields: Fields): Parsed | undefined 
   if (code === undefined) return undefined;
   const ends: Ends = { peer: readOldEnd(fields), local: readOldEnd(fields) };
   if (fields.end - fields.at > 0xffff - HEADER_LENGTH) {
-    throw malformed("the message is longer than BGP's Length can say");
+    throw malformed("the message is longer than BGP's Length allows");
   }
   return message(header, ends, PLAIN, code, fields);
 }

@@ -41,7 +41,15 @@ export interface MessageFormat {
   readonly sent: boolean;
 }
 
-export interface ParsedMessage {
+/** The routes of an UPDATE. Any other message has none. */
+export interface UpdateContent {
+  /** Withdrawals come first. */
+  readonly parts: readonly UpdatePart[];
+  /** The AFI and SAFI of any routes in it that are no plain prefixes. */
+  readonly otherFamily: Uint8Array | undefined;
+}
+
+export interface ParsedMessage extends UpdateContent {
   readonly kind: "message";
   readonly header: MrtHeader;
   readonly peer: MrtPeer;
@@ -50,8 +58,6 @@ export interface ParsedMessage {
   /** The Type of the BGP header, and all that follows it. */
   readonly code: number;
   readonly body: Fields;
-  /** Withdrawals come first. Empty for any message but an UPDATE. */
-  readonly parts: readonly UpdatePart[];
 }
 
 export interface ParsedOther {

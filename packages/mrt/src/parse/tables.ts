@@ -2,7 +2,7 @@
 
 import type { Family } from "@polybgp/core";
 import { AttributeCode, addressSize, nlriSize } from "@polybgp/core/toolkit";
-import { AFI_FAMILIES, PeerType, TableSubtype } from "../codes.js";
+import { ADD_PATH_STEP, AFI_FAMILIES, PeerType, TableSubtype } from "../codes.js";
 import { malformed } from "../errors.js";
 import type { MrtHeader, MrtPeer, PeerIndexRecord } from "../types.js";
 import { RecordedAttributes } from "./attributes.js";
@@ -11,9 +11,6 @@ import type { ParsedEntry, ParsedRib } from "./parsed.js";
 import { type PlainFamily, readFamily, readNextHop } from "./update.js";
 
 const { NEXT_HOP, MP_REACH_NLRI } = AttributeCode;
-
-// RFC 8050 §5.2 numbers each ADD-PATH subtype this far above its plain one.
-const ADD_PATH_STEP: number = 6;
 
 const RIB_FAMILIES: Readonly<Record<number, PlainFamily | undefined>> = {
   [TableSubtype.RIB_IPV4_UNICAST]: { family: "ipv4", multicast: false },
@@ -26,6 +23,11 @@ function readPrefixLength(fields: Fields, family: Family): number {
   const length: number = fields.uint8("Prefix Length");
   if (length > addressSize(family) * 8) throw malformed(`Prefix Length is ${length}`);
   return length;
+}
+
+function readPrefix(fields: Fields, family: Family): Uint8Array {
+  const size: number = nlriSize(readPrefixLength(fields, family));
+  return fields.source.subarray(fields.skip("Prefix", size - 1) - 1, fields.at);
 }
 
 function nextHopOf(family: Family, attributes: RecordedAttributes): Uint8Array {
@@ -73,6 +75,24 @@ export function parseTableDump(
   return { kind: "rib", header, family, multicast: false, prefix, entries };
 }
 
+/**
+ * Reads a BGP4MP_ENTRY (RFC 6396 B.2.6.1) from its View Number on, or gives nothing for another
+ * family. Throws an `MrtError`.
+ */
+export function parseEntry(header: MrtHeader, peer: MrtPeer, fields: Fields): ParsedRib | undefined {
+  fields.skip("View Number and Status", 4);
+  const originated: number = fields.uint32("Time Last Change");
+  const plain: PlainFamily | undefined = readFamily(fields);
+  if (!plain) return undefined;
+  const given: Uint8Array = readNextHop(fields);
+  const prefix: Uint8Array = readPrefix(fields, plain.family);
+  const start: number = fields.skip("BGP Attributes", fields.uint16("Attribute Length"));
+  const attributes: RecordedAttributes = new RecordedAttributes(fields.source, start, fields.at, 2);
+  const nextHop: Uint8Array = given.length > 0 ? given : nextHopOf(plain.family, attributes);
+  const entries: ParsedEntry[] = [{ peer, originated, pathId: undefined, attributes, nextHop }];
+  return { kind: "rib", header, ...plain, prefix, entries };
+}
+
 /** Reads a PEER_INDEX_TABLE. Throws an `MrtError`. */
 export function parsePeerIndex(header: MrtHeader, fields: Fields): PeerIndexRecord {
   const collector: string = fields.address("Collector BGP ID", "ipv4");
@@ -110,8 +130,7 @@ export function parseRib(
   // RFC 8050 §4.2: in RIB_GENERIC, the Path Identifier belongs to the NLRI.
   let pathId: number | undefined =
     addPath && generic ? fields.uint32("Path Identifier") : undefined;
-  const size: number = nlriSize(readPrefixLength(fields, family));
-  const prefix: Uint8Array = fields.source.subarray(fields.skip("Prefix", size - 1) - 1, fields.at);
+  const prefix: Uint8Array = readPrefix(fields, family);
   const entries: ParsedEntry[] = [];
   for (let left: number = fields.uint16("Entry Count"); left > 0; left--) {
     const index: number = fields.uint16("Peer Index");
@@ -138,5 +157,6 @@ export function parseRib(
       skip(error);
     }
   }
+  if (fields.at < fields.end) skip(malformed(`${fields.end - fields.at} octets follow its last entry`));
   return { kind: "rib", header, family, multicast, prefix, entries };
 }

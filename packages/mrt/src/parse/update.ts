@@ -5,7 +5,7 @@ import { AttributeCode, NO_OCTETS } from "@polybgp/core/toolkit";
 import { AFI_FAMILIES, Safi } from "../codes.js";
 import { checkNextHopLength, RecordedAttributes } from "./attributes.js";
 import { Fields } from "./fields.js";
-import type { MessageFormat, Path, UpdatePart } from "./parsed.js";
+import type { MessageFormat, Path, UpdateContent, UpdatePart } from "./parsed.js";
 import { hasPathIds } from "./prefixes.js";
 
 const { NEXT_HOP, MP_REACH_NLRI, MP_UNREACH_NLRI } = AttributeCode;
@@ -34,8 +34,9 @@ export function readNextHop(fields: Fields): Uint8Array {
 }
 
 /** The lists of prefixes in the body of an UPDATE. Throws an `MrtError`. */
-export function parseUpdate(body: Fields, { width, addPath }: MessageFormat): UpdatePart[] {
+export function parseUpdate(body: Fields, { width, addPath }: MessageFormat): UpdateContent {
   const parts: UpdatePart[] = [];
+  let otherFamily: Uint8Array | undefined;
   const add = ({ family, multicast }: PlainFamily, nlri: Uint8Array, path?: Path): void => {
     if (nlri.length === 0) return;
     parts.push({ family, multicast, nlri, addPath: hasPathIds(family, nlri, addPath), path });
@@ -48,15 +49,16 @@ export function parseUpdate(body: Fields, { width, addPath }: MessageFormat): Up
     const unreach: Fields = new Fields(attributes.value(MP_UNREACH_NLRI));
     const family: PlainFamily | undefined = readFamily(unreach);
     if (family) add(family, unreach.rest());
+    else if (unreach.at < unreach.end) otherFamily = unreach.source;
   }
   add(IPV4_UNICAST, body.rest(), { attributes, nextHop: attributes.value(NEXT_HOP) });
   if (attributes.has(MP_REACH_NLRI)) {
     const reach: Fields = new Fields(attributes.value(MP_REACH_NLRI));
     const family: PlainFamily | undefined = readFamily(reach);
-    if (!family) return parts;
+    if (!family) return { parts, otherFamily: reach.source };
     const nextHop: Uint8Array = readNextHop(reach);
     reach.skip("Reserved", 1);
     add(family, reach.rest(), { attributes, nextHop });
   }
-  return parts;
+  return { parts, otherFamily };
 }

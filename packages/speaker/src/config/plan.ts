@@ -20,10 +20,7 @@ import { Review } from "./review.js";
 import { checkAggregate, checkRoute, routeWarnings } from "./routes.js";
 
 export { unprotected } from "./guards.js";
-export { OWN_SOURCES } from "./keys/speaker.js";
 export type { PeerPlan, RangePlan } from "./peers.js";
-export { readPrefix as normalPrefix } from "./reading/text.js";
-export { readRoute as normalRoute } from "./routes.js";
 
 /** A route that is announced only while its check passes. */
 export interface CheckedRoute {

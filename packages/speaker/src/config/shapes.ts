@@ -4,8 +4,6 @@ import type { Kind } from "./reading/kind.js";
 import { Reading } from "./reading/reading.js";
 import { HOST } from "./reading/scalars.js";
 
-export { checkRoute } from "./routes.js";
-
 type Shape = (value: unknown, path: OptionPath) => OptionProblem[];
 
 function shapeOf(kind: Kind<unknown, unknown>): Shape {

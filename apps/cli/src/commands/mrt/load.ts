@@ -21,7 +21,7 @@ export interface LoadOptions extends ControlOptions, JsonOptions {
 interface Loaded {
   readonly announced: number;
   readonly withdrawn: number;
-  /** Said by another peer, or of another path, than the one that supplies the prefix. */
+  /** From another peer, or of another path, than the one that supplies the prefix. */
   readonly ignored: number;
 }
 

@@ -34,7 +34,7 @@ export class Suppliers {
     this.limit = limit;
   }
 
-  /** The prefixes on which this change has the say, valid until the next call. */
+  /** The prefixes for which this change counts, valid until the next call. */
   select({ family, prefixes, attributes, peer, pathId }: MrtChange): Uint8Array {
     const supplier: Supplier = pathId === undefined ? peer.address : `${peer.address} ${pathId}`;
     this.kept.reset();

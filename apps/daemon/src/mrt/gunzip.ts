@@ -1,6 +1,7 @@
+import { createReadStream, statSync } from "node:fs";
 import { createGunzip, type Gunzip } from "node:zlib";
-import { codeOf } from "@polybgp/daemon/failure";
-import { MrtError } from "@polybgp/mrt";
+import { codeOf } from "../failure.js";
+import { decompress, MrtError, type ReadOptions } from "@polybgp/mrt";
 
 const OUTPUT_SIZE: number = 512 * 1024;
 
@@ -63,7 +64,7 @@ class Inflater {
 }
 
 /** Node's gzip decoder, which works on the next piece in another thread while we read this one. */
-export async function* gunzip(compressed: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+async function* inflate(compressed: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   const inflater: Inflater = new Inflater();
   let pending: Promise<Outcome> = Promise.resolve({ output: [], error: undefined });
   async function* advance(next?: () => Promise<Outcome>): AsyncGenerator<Uint8Array> {
@@ -79,5 +80,32 @@ export async function* gunzip(compressed: AsyncIterable<Uint8Array>): AsyncGener
     yield* advance();
   } finally {
     inflater.close();
+  }
+}
+
+/** zlib drops what it has inflated just before a fault, so the portable decoder reads up to that. */
+async function* inflateFile(file: string, compressed: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  let given = 0;
+  try {
+    for await (const piece of inflate(compressed)) {
+      given += piece.length;
+      yield piece;
+    }
+  } catch (error: unknown) {
+    if (!(error instanceof MrtError) || error.fault !== "corrupt") throw error;
+    for await (const piece of decompress(createReadStream(file), {})) {
+      if (given < piece.length) yield piece.subarray(given);
+      given = Math.max(0, given - piece.length);
+    }
+  }
+}
+
+/** A faster gzip decoder for a file, if that is one which can be read twice. */
+export function gunzipFor(file: string): ReadOptions["gunzip"] {
+  try {
+    return statSync(file).isFile() ? inflateFile.bind(undefined, file) : undefined;
+  } catch {
+    // Whoever opens it reports that.
+    return undefined;
   }
 }
