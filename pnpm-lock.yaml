@@ -144,10 +144,6 @@ importers:
       yaml:
         specifier: 2.9.1
         version: 2.9.1
-    optionalDependencies:
-      koffi:
-        specifier: ^3.3.4
-        version: 3.3.4
 
   apps/web:
     dependencies:

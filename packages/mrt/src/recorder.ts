@@ -65,7 +65,12 @@ function nlriOf({ prefixes, pathIds }: RouteChange): Uint8Array {
 }
 
 /** Appends an UPDATE's body, with the attributes in `kept`. */
-function writeBody(out: OctetWriter, change: RouteChange, nextHop: Uint8Array | undefined, nlri: Uint8Array): void {
+function writeBody(
+  out: OctetWriter,
+  change: RouteChange,
+  nextHop: Uint8Array | undefined,
+  nlri: Uint8Array,
+): void {
   const { family, attributes } = change;
   if (family === "ipv4" && !nextHop) {
     if (attributes) out.uint16(0).uint16(kept.length).octets(kept.view()).octets(nlri);
@@ -135,7 +140,8 @@ export class ConnectionRecorder {
     const lead: number = change.pathIds ? PATH_ID_LENGTH : 0;
     for (let from = 0, to: number; from < nlri.length; from = to) {
       to = nlri.length - from <= room ? nlri.length : from;
-      while (to < nlri.length && to + MAX_NLRI - from <= room) to += lead + nlriSize(nlri[to + lead]);
+      while (to < nlri.length && to + MAX_NLRI - from <= room)
+        to += lead + nlriSize(nlri[to + lead]);
       const start: number = this.begin(out, time, this.subtypeOf(change));
       const message: number = beginMessage(out, UPDATE);
       writeBody(out, change, nextHop, to - from === nlri.length ? nlri : nlri.subarray(from, to));

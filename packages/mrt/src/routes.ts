@@ -23,7 +23,12 @@ class Slabs {
   }
 }
 
-function addUpdate({ header, peer, parts }: ParsedMessage, slabs: Slabs, out: Sink, wants?: Wants): void {
+function addUpdate(
+  { header, peer, parts }: ParsedMessage,
+  slabs: Slabs,
+  out: Sink,
+  wants?: Wants,
+): void {
   const { time } = header;
   for (const { family, multicast, nlri, addPath, path } of parts) {
     if (multicast || (wants && !addPath && !wants(family, nlri))) continue;
@@ -47,13 +52,22 @@ function addTable({ family, prefix, entries }: ParsedRib, slabs: Slabs, out: Sin
 }
 
 /** Makes the function that adds the unicast routes of each record of one file to a list. */
-function routeCollector({ onIgnored, wants }: TimelineOptions): (record: Parsed, out: Sink) => void {
+function routeCollector({
+  onIgnored,
+  wants,
+}: TimelineOptions): (record: Parsed, out: Sink) => void {
   const slabs: Slabs = new Slabs();
   return (record: Parsed, out: Sink): void => {
     tellIgnored(record, onIgnored);
-    if (record.kind === "rib" && !record.multicast && (wants?.(record.family, record.prefix) ?? true)) addTable(record, slabs, out);
+    if (
+      record.kind === "rib" &&
+      !record.multicast &&
+      (wants?.(record.family, record.prefix) ?? true)
+    )
+      addTable(record, slabs, out);
     if (record.kind !== "message") return;
-    if (!record.format.sent || record.peer.address === OWN_ADDRESS) addUpdate(record, slabs, out, wants);
+    if (!record.format.sent || record.peer.address === OWN_ADDRESS)
+      addUpdate(record, slabs, out, wants);
     else if (record.parts.length > 0) onIgnored?.("routes that the collector sent");
   };
 }

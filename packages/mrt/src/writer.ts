@@ -75,7 +75,10 @@ function bySubtype(entries: readonly TableEntry[]): (readonly TableEntry[])[] {
   const isLikeFirst = ({ pathId }: TableEntry): boolean =>
     (pathId === undefined) === (entries[0].pathId === undefined);
   if (entries.every(isLikeFirst)) return [entries];
-  return [entries.filter(isLikeFirst), entries.filter((one: TableEntry): boolean => !isLikeFirst(one))];
+  return [
+    entries.filter(isLikeFirst),
+    entries.filter((one: TableEntry): boolean => !isLikeFirst(one)),
+  ];
 }
 
 /** Writes a routing table as TABLE_DUMP_V2 (RFC 6396 §4.3), to be taken piece by piece. */
@@ -118,7 +121,13 @@ export class TableWriter {
     const groups: (readonly TableEntry[])[] = bySubtype(entries);
     // Both records are encoded before either is added.
     for (let at = 0; at < groups.length; at++) {
-      this.encode(this.bodies[at].reset().uint32(this.sequence + at).octets(prefix), groups[at]);
+      this.encode(
+        this.bodies[at]
+          .reset()
+          .uint32(this.sequence + at)
+          .octets(prefix),
+        groups[at],
+      );
     }
     if (this.listed < this.indexes.size) this.writePeerIndex();
     const { RIB_IPV4_UNICAST, RIB_IPV6_UNICAST } = TableSubtype;

@@ -13,14 +13,19 @@ export interface ArchiveName {
   readonly rank: number;
 }
 
-const NAME: RegExp = /(?:^|[._-])(updates|bview|rib6?)\.(\d{4})(\d\d)(\d\d)\.(\d\d)(\d\d)(?:_(\d+))?(?!\d)/;
+const NAME: RegExp =
+  /(?:^|[._-])(updates|bview|rib6?)\.(\d{4})(\d\d)(\d\d)\.(\d\d)(\d\d)(?:_(\d+))?(?!\d)/;
 
 /** The names that the log gives its files. */
 export const OWN_NAME: RegExp = /^(updates|bview)\.\d{8}\.\d{4}(_\d+)?\.gz$/;
 
 /** The name of a file that begins at a time. Further ones of a minute have a rank, as in `2345_02`. */
 export function formatName(content: Content, time: number, rank: number): string {
-  const minute: string = new Date(time * 1000).toISOString().slice(0, 16).replace(/[-:]/g, "").replace("T", ".");
+  const minute: string = new Date(time * 1000)
+    .toISOString()
+    .slice(0, 16)
+    .replace(/[-:]/g, "")
+    .replace("T", ".");
   const further: string = rank > 1 ? `_${String(rank).padStart(2, "0")}` : "";
   return `${content === "table" ? "bview" : "updates"}.${minute}${further}.gz`;
 }

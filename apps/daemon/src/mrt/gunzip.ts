@@ -1,7 +1,7 @@
 import { createReadStream, statSync } from "node:fs";
 import { createGunzip, type Gunzip } from "node:zlib";
-import { codeOf } from "../failure.js";
 import { decompress, MrtError, type ReadOptions } from "@polybgp/mrt";
+import { codeOf } from "../failure.js";
 
 const OUTPUT_SIZE: number = 512 * 1024;
 
@@ -84,7 +84,10 @@ async function* inflate(compressed: AsyncIterable<Uint8Array>): AsyncGenerator<U
 }
 
 /** zlib drops what it has inflated just before a fault, so the portable decoder reads up to that. */
-async function* inflateFile(file: string, compressed: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+async function* inflateFile(
+  file: string,
+  compressed: AsyncIterable<Uint8Array>,
+): AsyncGenerator<Uint8Array> {
   let given = 0;
   try {
     for await (const piece of inflate(compressed)) {

@@ -15,7 +15,9 @@ export interface Unloaded {
 }
 
 /** The speaker's own route for each prefix that has one. */
-async function* ownRoutes(speaker: Speaker): AsyncGenerator<RouteChange & { attributes: Uint8Array }> {
+async function* ownRoutes(
+  speaker: Speaker,
+): AsyncGenerator<RouteChange & { attributes: Uint8Array }> {
   for await (const { family, prefix, paths } of speaker.paths("received")) {
     const own: Path | undefined = paths.find(({ source }: Path): boolean => source === "local");
     if (own) yield { family, prefixes: prefix, attributes: own.attributes };
@@ -67,7 +69,8 @@ export class LoadedRoutes {
     this.withdraw(batched, batch);
     const lost: RouteChange[] = [];
     // Among them is any that was announced just as its prefix was being withdrawn here.
-    for (const [prefix, route] of this.others) if (route.attributes && !intact.has(prefix)) lost.push(route);
+    for (const [prefix, route] of this.others)
+      if (route.attributes && !intact.has(prefix)) lost.push(route);
     await this.load(lost);
     return { withdrawn, restored: lost.length };
   }
@@ -91,7 +94,8 @@ export class LoadedRoutes {
     for (let at = 0; at < prefixes.length; at += nlriSize(prefixes[at])) {
       const prefix: string = formatNlri(family, prefixes, at);
       const nlri: Uint8Array = prefixes.slice(at, at + nlriSize(prefixes[at]));
-      if (attributes || !this.isNoted) this.others.set(prefix, { family, prefixes: nlri, attributes });
+      if (attributes || !this.isNoted)
+        this.others.set(prefix, { family, prefixes: nlri, attributes });
       else this.others.delete(prefix);
     }
   }

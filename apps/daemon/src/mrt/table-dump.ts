@@ -22,13 +22,11 @@ export function selfOf({ as, routerId }: Speaker): MrtPeer {
 }
 
 function peersByName(speaker: Speaker): [string, MrtPeer][] {
-  return speaker
-    .peers()
-    .map(({ name, address, as, identifier }: PeerStatus): [string, MrtPeer] => [
-      name,
-      // MRT has no place for the interface of a link-local address.
-      { address: address.split("%")[0], as, identifier },
-    ]);
+  return speaker.peers().map(({ name, address, as, identifier }: PeerStatus): [string, MrtPeer] => [
+    name,
+    // MRT has no place for the interface of a link-local address.
+    { address: address.split("%")[0], as, identifier },
+  ]);
 }
 
 /** The routes that take part in the decision, or all as they were received, as TABLE_DUMP_V2. */

@@ -1,7 +1,7 @@
 import { nlriSize, uint32At } from "@polybgp/core/toolkit";
 import { MrtType } from "../codes.js";
-import type { Parsed, ParsedEntry, ParsedMessage, ParsedRib, UpdatePart } from "../parse/parsed.js";
 import { tellIgnored } from "../parse/ignored.js";
+import type { Parsed, ParsedEntry, ParsedMessage, ParsedRib, UpdatePart } from "../parse/parsed.js";
 import { parseFile } from "../parse/parser.js";
 import { PATH_ID_LENGTH } from "../parse/prefixes.js";
 import type { MrtHeader, MrtInput, MrtPeer, ReadOptions, StateRecord } from "../types.js";

@@ -47,7 +47,8 @@ function message(
   fields: Fields,
 ): ParsedMessage {
   const body: Fields = new Fields(fields.source, fields.at, fields.end);
-  const { parts, otherFamily }: UpdateContent = code === UPDATE ? parseUpdate(fields, format) : NO_ROUTES;
+  const { parts, otherFamily }: UpdateContent =
+    code === UPDATE ? parseUpdate(fields, format) : NO_ROUTES;
   return { kind: "message", header, peer, local, format, code, body, parts, otherFamily };
 }
 
@@ -68,7 +69,8 @@ function readEnds(fields: Fields, width: 2 | 4): Ends {
 export function parseBgp4mp(header: MrtHeader, fields: Fields): Parsed | undefined {
   const width: 2 | 4 | undefined = STATE_CHANGE_WIDTHS[header.subtype];
   if (width) return stateChange(header, readEnds(fields, width).peer, fields);
-  if (header.subtype === Bgp4mpSubtype.ENTRY) return parseEntry(header, readEnds(fields, 2).peer, fields);
+  if (header.subtype === Bgp4mpSubtype.ENTRY)
+    return parseEntry(header, readEnds(fields, 2).peer, fields);
   const format: MessageFormat | undefined = MESSAGE_FORMATS[header.subtype];
   if (!format) return undefined;
   const ends: Ends = readEnds(fields, format.width);

@@ -79,7 +79,11 @@ export function parseTableDump(
  * Reads a BGP4MP_ENTRY (RFC 6396 B.2.6.1) from its View Number on, or gives nothing for another
  * family. Throws an `MrtError`.
  */
-export function parseEntry(header: MrtHeader, peer: MrtPeer, fields: Fields): ParsedRib | undefined {
+export function parseEntry(
+  header: MrtHeader,
+  peer: MrtPeer,
+  fields: Fields,
+): ParsedRib | undefined {
   fields.skip("View Number and Status", 4);
   const originated: number = fields.uint32("Time Last Change");
   const plain: PlainFamily | undefined = readFamily(fields);
@@ -157,6 +161,7 @@ export function parseRib(
       skip(error);
     }
   }
-  if (fields.at < fields.end) skip(malformed(`${fields.end - fields.at} octets follow its last entry`));
+  if (fields.at < fields.end)
+    skip(malformed(`${fields.end - fields.at} octets follow its last entry`));
   return { kind: "rib", header, family, multicast, prefix, entries };
 }

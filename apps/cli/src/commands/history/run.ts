@@ -6,7 +6,16 @@ import type { JsonOptions } from "../../registration.js";
 import { nextHopOf, otherAttributes } from "../../views/routes.js";
 import { type LogFlags, type LogSource, logSource } from "./log-source.js";
 
-const HEADINGS: readonly string[] = ["TIME", "EVENT", "PREFIX", "FROM", "AS", "NEXT HOP", "AS PATH", "NOTES"];
+const HEADINGS: readonly string[] = [
+  "TIME",
+  "EVENT",
+  "PREFIX",
+  "FROM",
+  "AS",
+  "NEXT HOP",
+  "AS PATH",
+  "NOTES",
+];
 /** The columns are as wide as the first so many rows need. */
 const BATCH = 200;
 
@@ -42,7 +51,9 @@ async function* batchesOf(events: AsyncIterable<HistoryEvent>): AsyncGenerator<H
 export async function history(target: string, flags: HistoryFlags): Promise<void> {
   const { folder, options }: LogSource = await logSource(flags);
   const { since, until, json } = flags;
-  const batches: AsyncIterable<HistoryEvent[]> = batchesOf(historyOf(folder, target, { ...options, since, until }));
+  const batches: AsyncIterable<HistoryEvent[]> = batchesOf(
+    historyOf(folder, target, { ...options, since, until }),
+  );
   if (json) return printJsonArray(batches);
   const table: Table = new Table(HEADINGS);
   let isEmpty = true;

@@ -80,7 +80,8 @@ export class Source {
   }
 
   private ignore(what: string): void {
-    const kind: string = this.ignored.has(what) || this.ignored.size < MAX_WARNINGS ? what : "other content";
+    const kind: string =
+      this.ignored.has(what) || this.ignored.size < MAX_WARNINGS ? what : "other content";
     this.ignored.set(kind, (this.ignored.get(kind) ?? 0) + 1);
   }
 }

@@ -76,7 +76,10 @@ export class Archive {
       throw new Failure(`cannot read ${folder}: ${causeOf(error)}`);
     });
     if (archive.files.length === 0) throw new Failure(`${folder} has no MRT files`);
-    if (archive.strangers > 0) options.warn?.(`${folder}: files that are not MRT, and were passed over: ${archive.strangers}`);
+    if (archive.strangers > 0)
+      options.warn?.(
+        `${folder}: files that are not MRT, and were passed over: ${archive.strangers}`,
+      );
     archive.files.sort(
       (a: ArchiveFile, b: ArchiveFile): number =>
         a.time - b.time || a.content.localeCompare(b.content) || a.rank - b.rank,
@@ -95,26 +98,41 @@ export class Archive {
 
   /** What a peer of the files is called. */
   nameOf(peer: MrtPeer): string {
-    return peer.address === OWN_ADDRESS ? "local" : (this.names.get(keyOfPeer(peer)) ?? peer.address);
+    return peer.address === OWN_ADDRESS
+      ? "local"
+      : (this.names.get(keyOfPeer(peer)) ?? peer.address);
   }
 
   /** The files of updates that may have records of a span of time. */
   updatesBetween(since: number, until: number): ArchiveFile[] {
-    const all: ArchiveFile[] = this.files.filter(({ content }: ArchiveFile): boolean => content === "updates");
+    const all: ArchiveFile[] = this.files.filter(
+      ({ content }: ArchiveFile): boolean => content === "updates",
+    );
     // A file ends when the next one begins, which is within the minute of that one's name.
-    const from: number = all.findLast(({ time }: ArchiveFile): boolean => time + 60 <= since)?.time ?? 0;
+    const from: number =
+      all.findLast(({ time }: ArchiveFile): boolean => time + 60 <= since)?.time ?? 0;
     return all.filter(({ time }: ArchiveFile): boolean => time >= from && time <= until);
   }
 
   /** A file's routes and states, with a pause for other work after each batch. */
-  async *read({ path }: ArchiveFile, wants: TimelineOptions["wants"]): AsyncGenerator<(MrtChange | StateRecord)[]> {
+  async *read(
+    { path }: ArchiveFile,
+    wants: TimelineOptions["wants"],
+  ): AsyncGenerator<(MrtChange | StateRecord)[]> {
     const { warn, signal } = this.options;
     let malformed = 0;
     const onMalformed = (): unknown => malformed++;
     // One piece of the file may come to many batches, of which `wants` can leave nothing.
-    const input: AsyncIterable<Uint8Array> = createReadStream(path, { signal, highWaterMark: 1 << 15 });
+    const input: AsyncIterable<Uint8Array> = createReadStream(path, {
+      signal,
+      highWaterMark: 1 << 15,
+    });
     try {
-      for await (const batch of readTimeline(input, { gunzip: gunzipFor(path), onMalformed, wants })) {
+      for await (const batch of readTimeline(input, {
+        gunzip: gunzipFor(path),
+        onMalformed,
+        wants,
+      })) {
         yield batch;
         await setImmediate();
       }
@@ -139,7 +157,9 @@ export class Archive {
         await this.scan(path, depth + 1);
         continue;
       }
-      const name: ArchiveName | undefined = kind?.isFile() ? (parseName(entry.name) ?? (await this.judge(path))) : undefined;
+      const name: ArchiveName | undefined = kind?.isFile()
+        ? (parseName(entry.name) ?? (await this.judge(path)))
+        : undefined;
       if (name) this.files.push({ ...name, path });
       else this.strangers++;
     }

@@ -1,7 +1,14 @@
 import { decodeAttributes, type Route } from "@polybgp/core";
 import { formatNlri, sameOctets } from "@polybgp/core/toolkit";
 import type { MrtChange, MrtPeer, StateRecord } from "@polybgp/mrt";
-import { Archive, type ArchiveFile, type ArchiveOptions, endsRoutes, firstRecord, keyOfPeer } from "./archive.js";
+import {
+  Archive,
+  type ArchiveFile,
+  type ArchiveOptions,
+  endsRoutes,
+  firstRecord,
+  keyOfPeer,
+} from "./archive.js";
 import { PrefixTest } from "./prefix-test.js";
 import { formatTime, readTime } from "./times.js";
 
@@ -73,7 +80,8 @@ class Chronicle {
     for (const change of table) {
       for (const [path, isNew] of this.pathsOf(change)) {
         missing.delete(path);
-        if (isLatest || isNew) this.set(path, change.attributes, time, path.attributes ? "changed" : "in-table");
+        if (isLatest || isNew)
+          this.set(path, change.attributes, time, path.attributes ? "changed" : "in-table");
       }
     }
     for (const path of missing) if (path.attributes) this.set(path, undefined, time, "withdrawn");
@@ -88,7 +96,12 @@ class Chronicle {
     }
   }
 
-  private *pathsOf({ family, prefixes, peer, pathId }: MrtChange): Generator<[Standing, isNew: boolean]> {
+  private *pathsOf({
+    family,
+    prefixes,
+    peer,
+    pathId,
+  }: MrtChange): Generator<[Standing, isNew: boolean]> {
     for (const at of this.test.pick(family, prefixes)) {
       const prefix: string = formatNlri(family, prefixes, at);
       const key = `${keyOfPeer(peer)} ${prefix} ${pathId}`;
@@ -99,7 +112,12 @@ class Chronicle {
     }
   }
 
-  private set(path: Standing, attributes: Uint8Array | undefined, time: number, event: HistoryEvent["event"]): void {
+  private set(
+    path: Standing,
+    attributes: Uint8Array | undefined,
+    time: number,
+    event: HistoryEvent["event"],
+  ): void {
     if (attributes && path.attributes && sameOctets(attributes, path.attributes)) return;
     path.attributes = attributes?.slice();
     if (time < this.since) return;
@@ -120,23 +138,36 @@ class Chronicle {
 /** The files to read: all updates, and only those tables that can tell something more. */
 function filesFor(archive: Archive, since: number, until: number): ArchiveFile[] {
   const isTable = (file: ArchiveFile | undefined): boolean => file?.content === "table";
-  const base: ArchiveFile | undefined = archive.files.findLast((file: ArchiveFile): boolean => isTable(file) && file.time + 60 <= since);
+  const base: ArchiveFile | undefined = archive.files.findLast(
+    (file: ArchiveFile): boolean => isTable(file) && file.time + 60 <= since,
+  );
   const updates: Set<ArchiveFile> = new Set(archive.updatesBetween(base?.time ?? 0, until));
   const files: ArchiveFile[] = archive.files.filter(
-    (file: ArchiveFile): boolean => updates.has(file) || (isTable(file) && file.time >= (base?.time ?? 0) && file.time <= until),
+    (file: ArchiveFile): boolean =>
+      updates.has(file) || (isTable(file) && file.time >= (base?.time ?? 0) && file.time <= until),
   );
   const first: ArchiveFile | undefined = files.find(isTable);
   // Between two tables there may be no updates to go by. A file of them may outlast several tables.
-  const firstUpdates: ArchiveFile | undefined = files.find((file: ArchiveFile): boolean => !isTable(file));
+  const firstUpdates: ArchiveFile | undefined = files.find(
+    (file: ArchiveFile): boolean => !isTable(file),
+  );
   return files.filter(
-    (file: ArchiveFile): boolean => !isTable(file) || file === first || file.time < (firstUpdates?.time ?? Number.POSITIVE_INFINITY),
+    (file: ArchiveFile): boolean =>
+      !isTable(file) ||
+      file === first ||
+      file.time < (firstUpdates?.time ?? Number.POSITIVE_INFINITY),
   );
 }
 
-async function* eventsOf(folder: string, target: string, options: HistoryOptions): AsyncGenerator<HistoryEvent> {
+async function* eventsOf(
+  folder: string,
+  target: string,
+  options: HistoryOptions,
+): AsyncGenerator<HistoryEvent> {
   const test: PrefixTest = PrefixTest.of(target);
   const since: number = options.since === undefined ? 0 : readTime(options.since);
-  const until: number = options.until === undefined ? Number.POSITIVE_INFINITY : readTime(options.until);
+  const until: number =
+    options.until === undefined ? Number.POSITIVE_INFINITY : readTime(options.until);
   const archive: Archive = await Archive.open(folder, options);
   const chronicle: Chronicle = new Chronicle(archive, test, since);
   let hasUpdates = false;
@@ -161,7 +192,11 @@ async function* eventsOf(folder: string, target: string, options: HistoryOptions
  * Who announced, changed and withdrew a prefix, or the prefixes that hold an address, oldest first.
  * Throws a `ValueError` or a `Failure`.
  */
-export async function* historyOf(folder: string, target: string, options: HistoryOptions = {}): AsyncGenerator<HistoryEvent> {
+export async function* historyOf(
+  folder: string,
+  target: string,
+  options: HistoryOptions = {},
+): AsyncGenerator<HistoryEvent> {
   const { limit } = options;
   const last: HistoryEvent[] = [];
   for await (const event of eventsOf(folder, target, options)) {

@@ -1,5 +1,12 @@
 import { encodePrefixes, type Family } from "@polybgp/core";
-import { addressSize, familyOf, nlriSize, nlriWord, parseAddress, wordMask } from "@polybgp/core/toolkit";
+import {
+  addressSize,
+  familyOf,
+  nlriSize,
+  nlriWord,
+  parseAddress,
+  wordMask,
+} from "@polybgp/core/toolkit";
 
 /** Which prefixes to pick: one exactly, those that hold it, or those that it holds. */
 export type Relation = "same" | "covering" | "within";
@@ -32,7 +39,8 @@ export class PrefixTest {
     return found;
   }
 
-  readonly wants = (family: Family, nlri: Uint8Array): boolean => this.pick(family, nlri).length > 0;
+  readonly wants = (family: Family, nlri: Uint8Array): boolean =>
+    this.pick(family, nlri).length > 0;
 
   private passes(nlri: Uint8Array, at: number): boolean {
     const [ours, theirs] = [this.nlri[0], nlri[at]];

@@ -1,16 +1,22 @@
 import { ValueError } from "@polybgp/core";
 
 const UNITS: Readonly<Record<string, number>> = { s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
-const AGO: RegExp = /^-?(\d+(?:\.\d+)?) ?(s|m|h|d|w|(?:sec|second|min|minute|hour|day|week)s?)(?: ago)?$/;
-const DATE: RegExp = /^(\d{4})-?(\d\d)-?(\d\d)(?:[t .](\d\d):?(\d\d)(?::?(\d\d)(?:\.\d+)?)?)? ?(z|utc|[+-]\d\d(?::?\d\d)?)?$/;
+const AGO: RegExp =
+  /^-?(\d+(?:\.\d+)?) ?(s|m|h|d|w|(?:sec|second|min|minute|hour|day|week)s?)(?: ago)?$/;
+const DATE: RegExp =
+  /^(\d{4})-?(\d\d)-?(\d\d)(?:[t .](\d\d):?(\d\d)(?::?(\d\d)(?:\.\d+)?)?)? ?(z|utc|[+-]\d\d(?::?\d\d)?)?$/;
 
 function readDate(text: string): number {
-  const [, year, month, day, hour = "00", minute = "00", second = "00", zone = "z"] = DATE.exec(text) ?? [];
+  const [, year, month, day, hour = "00", minute = "00", second = "00", zone = "z"] =
+    DATE.exec(text) ?? [];
   const plain = `${year}-${month}-${day}T${hour}:${minute}:${second}`;
   // Date would take the 30th of February for a day in March.
   if (new Date(`${plain}Z`).toJSON() !== `${plain}.000Z`) return Number.NaN;
   const digits: string = zone.replace(/\D/g, "").padEnd(4, "0");
-  return Date.parse(`${plain}${zone[0] === "-" ? "-" : "+"}${digits.slice(0, 2)}:${digits.slice(2)}`) / 1000;
+  return (
+    Date.parse(`${plain}${zone[0] === "-" ? "-" : "+"}${digits.slice(0, 2)}:${digits.slice(2)}`) /
+    1000
+  );
 }
 
 /** A time in whole seconds since 1970. Without a zone it is UTC, as the archives are. Throws a `ValueError`. */

@@ -1,9 +1,25 @@
 import { constants } from "node:fs";
-import { access, type FileHandle, mkdir, open, readdir, rename, rm, stat, writeFile } from "node:fs/promises";
+import {
+  access,
+  type FileHandle,
+  mkdir,
+  open,
+  readdir,
+  rename,
+  rm,
+  stat,
+  writeFile,
+} from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream";
 import { createGzip } from "node:zlib";
-import { type ArchiveName, type Content, formatName, OWN_NAME, parseName } from "../archive-names.js";
+import {
+  type ArchiveName,
+  type Content,
+  formatName,
+  OWN_NAME,
+  parseName,
+} from "../archive-names.js";
 
 /** A table has this name until it is whole. */
 const UNFINISHED = ".bview.tmp";
@@ -43,7 +59,10 @@ export class LogFolder {
       const file: FileHandle = await open(temporary, "w");
       try {
         // An error of the pipeline also ends the iteration of its last stream.
-        await writeFile(file, pipeline(content, createGzip(), (): void => {}));
+        await writeFile(
+          file,
+          pipeline(content, createGzip(), (): void => {}),
+        );
         await file.sync();
       } finally {
         await file.close();
@@ -57,7 +76,9 @@ export class LogFolder {
   /** Deletes the files that ended before a time, but for the newest table and the one in use. */
   async expire(before: number, span: number, inUse: () => string | undefined): Promise<void> {
     const files: [string, ArchiveName][] = await this.files();
-    const newest: string | undefined = files.findLast(([, { content }]: [string, ArchiveName]): boolean => content === "table")?.[0];
+    const newest: string | undefined = files.findLast(
+      ([, { content }]: [string, ArchiveName]): boolean => content === "table",
+    )?.[0];
     for (const [path, { time }] of files) {
       if (time >= before || path === newest || path === inUse()) continue;
       // Copying a file renews its time, so its name sets a limit too.
@@ -71,6 +92,9 @@ export class LogFolder {
     return (await readdir(this.path))
       .filter((name: string): boolean => OWN_NAME.test(name))
       .sort()
-      .map((name: string): [string, ArchiveName] => [join(this.path, name), parseName(name) as ArchiveName]);
+      .map((name: string): [string, ArchiveName] => [
+        join(this.path, name),
+        parseName(name) as ArchiveName,
+      ]);
   }
 }

@@ -70,7 +70,8 @@ class MrtLog implements Part, WriteWatcher {
   wrote(changes: number): void {
     this.counts.changes_total += changes;
     // Only a whole table makes up for the gap.
-    if (this.succeeded("write updates")) this.nextTable = Math.min(this.nextTable, this.lastTable + RETRY);
+    if (this.succeeded("write updates"))
+      this.nextTable = Math.min(this.nextTable, this.lastTable + RETRY);
   }
 
   lost(changes: number, cause: unknown): void {
@@ -96,7 +97,9 @@ class MrtLog implements Part, WriteWatcher {
     if (tableEvery === 0 || time < this.nextTable) return;
     this.lastTable = time;
     this.nextTable = time - (time % tableEvery) + tableEvery;
-    if (await this.attempt("write a table", this.folder.addTable(time, this.table(speaker, time)))) {
+    if (
+      await this.attempt("write a table", this.folder.addTable(time, this.table(speaker, time)))
+    ) {
       this.counts.tables_total++;
     } else {
       this.nextTable = Math.min(this.nextTable, now() + RETRY);

@@ -1,7 +1,7 @@
+import { bgp4 } from "@polybgp/bgp4";
 import type { Closure, RouteChange } from "@polybgp/core";
 import { ConnectionRecorder, type MrtPeer } from "@polybgp/mrt";
 import type { Tap, TappedConnection } from "@polybgp/speaker";
-import { bgp4 } from "@polybgp/bgp4";
 import { now } from "../table-dump.js";
 import type { UpdateFiles } from "./update-files.js";
 
@@ -37,7 +37,8 @@ export class Recording implements Tap {
     });
     this.recorders.set(connection, recorder);
     const time: number = now();
-    if (remoteOpen && isReadable(connection)) recorder.message(this.files.at(time), time, remoteOpen);
+    if (remoteOpen && isReadable(connection))
+      recorder.message(this.files.at(time), time, remoteOpen);
     else recorder.open(this.files.at(time), time, version, remoteHoldTime);
     recorder.state(this.files.at(time), time, OPEN_CONFIRM, ESTABLISHED);
   }
@@ -46,7 +47,8 @@ export class Recording implements Tap {
     const recorder: ConnectionRecorder | undefined = this.recorders.get(connection);
     this.recorders.delete(connection);
     const time: number = now();
-    if (by === "remote" && octets && isReadable(connection)) recorder?.message(this.files.at(time), time, octets);
+    if (by === "remote" && octets && isReadable(connection))
+      recorder?.message(this.files.at(time), time, octets);
     recorder?.state(this.files.at(time), time, ESTABLISHED, IDLE);
   }
 

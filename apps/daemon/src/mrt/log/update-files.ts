@@ -69,11 +69,15 @@ export class UpdateFiles {
 
   /** Syncs and closes the file if its period is over, or in any case. */
   finish(which: "past" | "any"): Promise<void> {
-    if (which === "past" && !(this.file && this.file.period + this.span <= now())) return Promise.resolve();
+    if (which === "past" && !(this.file && this.file.period + this.span <= now()))
+      return Promise.resolve();
     this.flush();
-    this.writing = this.writing.then(async (): Promise<void> => {
-      if (which === "any" || (this.file && this.file.period + this.span <= now())) await this.close();
-    }).catch((error: unknown): void => this.watcher.lost(0, error));
+    this.writing = this.writing
+      .then(async (): Promise<void> => {
+        if (which === "any" || (this.file && this.file.period + this.span <= now()))
+          await this.close();
+      })
+      .catch((error: unknown): void => this.watcher.lost(0, error));
     return this.writing;
   }
 
