@@ -118,6 +118,8 @@ describe.each(Object.keys(MAY_IMPORT))("%s", (folder) => {
 test.each(PUBLISHED)("%s says what it is and what it runs on", (folder) => {
   expect(manifestOf(folder)).toMatchObject({
     description: expect.any(String),
+    keywords: expect.arrayContaining(["bgp"]),
+    scripts: { prepack: expect.stringContaining("scripts/prepack.js") },
     license: "MIT",
     engines: manifestOf(".").engines,
     files: ["dist"],

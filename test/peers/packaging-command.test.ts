@@ -47,6 +47,21 @@ beforeAll(async () => {
   repository = await freshRepository();
 });
 
+describe("packing a library in a clone that is not built", () => {
+  test("is refused under npm, with the way that works", async () => {
+    const folder = join(await freshRepository(), "packages/bgp2");
+    await expect(run(folder, "npm", "pack")).rejects.toThrow('with "pnpm pack"');
+    expect(readdirSync(folder).filter((name) => name.endsWith(".tgz"))).toEqual([]);
+  });
+
+  test("gives a whole package under pnpm", async () => {
+    const tarballs = await pack(["packages/core", "packages/bgp3"], await freshRepository());
+    const project = await projectWith(...Object.values(tarballs));
+    const { stdout } = await run(project, "node", "-p", 'require("@polybgp/bgp3").bgp3.name');
+    expect(stdout).toBe("BGP-3\n");
+  });
+});
+
 describe("npm start in a fresh clone", () => {
   test("runs the demo, with nothing else on standard output", async () => {
     const { stdout } = await run(repository, "npm", "start");
@@ -86,6 +101,8 @@ const INSTALLS = {
     return join(prefix, "bin/polybgp");
   },
 };
+
+const GLOBAL = "a git URL with -g";
 
 describe.each(Object.keys(INSTALLS))("polybgp installed from %s", (source) => {
   let command;
@@ -138,5 +155,12 @@ describe.each(Object.keys(INSTALLS))("polybgp installed from %s", (source) => {
     await eventually(dialler(3, {}));
     dialler(2, { password: "secret" });
     await eventually(async () => expect(await states()).toEqual(["established", "active"]));
+  });
+
+  if (source !== GLOBAL) return;
+  test("goes again by the README's command", async () => {
+    const [, name] = /npm uninstall -g (\S+)/.exec(readFileSync(join(ROOT, "README.md"), "utf8"));
+    await run(folderWith(), "npm", "uninstall", "-g", `--prefix=${join(command, "../..")}`, name);
+    expect(existsSync(command)).toBe(false);
   });
 });

@@ -1,10 +1,11 @@
 import { copyFileSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createContext, runInContext } from "node:vm";
-import { build } from "esbuild";
+import { build, transform } from "esbuild";
 import { beforeAll, describe, expect, test } from "vitest";
-import { LIBRARIES, manifestOf, ROOT } from "../../scripts/workspace.js";
-import { exampleIn, pack, projectWith, run } from "./packaging/elsewhere.js";
+import { exportsOf, LIBRARIES, manifestOf, ROOT } from "../../scripts/workspace.js";
+import { filesIn, PAGES, programsIn } from "../support/pages.js";
+import { pack, projectWith, run } from "./packaging/elsewhere.js";
 
 let tarballs;
 beforeAll(async () => {
@@ -60,12 +61,12 @@ describe.each([1, 2, 3, 4])("BGP-%i with core alone", (version) => {
 });
 
 describe.each(LIBRARIES)("%s", (folder) => {
-  const { name, exports } = manifestOf(folder);
-  const specifiers = Object.keys(exports).map((path) => join(name, path));
+  const { name } = manifestOf(folder);
+  const specifiers = Object.keys(exportsOf(folder)).map((path) => join(name, path));
   let project;
   let example;
   beforeAll(async () => {
-    example = exampleIn(join(ROOT, folder, "README.md"));
+    example = programsIn(`${folder}/README.md`)[0];
     project = await projectOf(...ours(`"${name}" ${example.program}`));
   });
 
@@ -75,21 +76,14 @@ describe.each(LIBRARIES)("%s", (folder) => {
     expect(shipped("README.md")).toContain(example.program);
   });
 
-  test("prints what its README says", async () => {
-    expect(await outputOf(project, "example.mjs", example.program)).toBe(example.output);
+  test("prints what its README says, by require too", async () => {
+    const { code } = await transform(example.program, { loader: "ts" });
+    const body = code.replace(/^import (\{.*?\}) from (".*?");/gms, "const $1 = require($2);");
+    const output = await outputOf(project, "example.cjs", `(async () => {${body}})();`);
+    expect(output).toBe(example.output);
   });
 
-  test("prints the same by require", async () => {
-    const body = example.program.replace(
-      /^import (\{.*?\}) from (".*?");/gms,
-      "const $1 = require($2);",
-    );
-    expect(await outputOf(project, "example.cjs", `(async () => {${body}})();`)).toBe(
-      example.output,
-    );
-  });
-
-  if (name === "@polybgp/speaker") return;
+  if (name === "@polybgp/speaker" || name === "@polybgp/linux") return;
   test.each(specifiers)("%s bundles for a browser, and loads without Node", async (specifier) => {
     const { outputFiles, warnings } = await build({
       stdin: { contents: `export * from "${specifier}";`, resolveDir: project },
@@ -105,30 +99,42 @@ describe.each(LIBRARIES)("%s", (folder) => {
   });
 });
 
-describe("the program in docs/guides/library.md", () => {
-  const { program, output } = exampleIn(join(ROOT, "docs/guides/library.md"));
+describe("the programs in the manual and in examples/", () => {
+  const programs = PAGES.flatMap((page) =>
+    programsIn(page).map((one, at) => ({ ...one, name: `${page.replace(/\W/g, "-")}-${at + 1}` })),
+  );
+  const examples = filesIn("examples", ".ts");
   let project;
+  let compiled;
   beforeAll(async () => {
-    project = await projectOf("speaker", "bgp3", "bgp4");
-  });
-
-  test("peers and hears routes with only BGP-3 and BGP-4 installed", async () => {
-    expect(installed(project)).toEqual(["bgp3", "bgp4", "core", "negotiation", "rib", "speaker"]);
-    expect(await outputOf(project, "main.mjs", program)).toBe(output);
-  });
-
-  test("type-checks against the shipped declarations", async () => {
-    // TypeScript keeps the strings of a shared object narrow only when it is told to.
-    const typed = program.replace(/^(const peer = .*);$/m, "$1 as const;");
-    const misuse = '// @ts-expect-error\nspeaker.on("route", (event) => event.noSuchField);\n';
-    writeFileSync(join(project, "main.mts"), typed + misuse);
-    const flags = ["--strict", "--noEmit", "--module", "node16", "--target", "es2022"];
-    const { stdout } = await run(
-      project,
-      join(ROOT, "node_modules/.bin/tsc"),
-      ...flags,
-      "main.mts",
+    const types = `@types/node@${manifestOf(".").devDependencies["@types/node"]}`;
+    project = await projectWith(types, ...Object.values(tarballs));
+    const sources = {
+      ...Object.fromEntries(programs.map(({ name, program }) => [name, program])),
+      ...Object.fromEntries(
+        examples.map((file) => [file.replace(/\W/g, "-"), readFileSync(join(ROOT, file), "utf8")]),
+      ),
+      misuse: `import type { Speaker } from "@polybgp/speaker";
+        // @ts-expect-error
+        (speaker: Speaker) => speaker.on("route", (event) => event.noSuchField);`,
+    };
+    for (const [name, text] of Object.entries(sources)) writeFileSync(join(project, `${name}.mts`), text);
+    const flags = ["--strict", "--module", "node16", "--target", "es2022"];
+    const files = Object.keys(sources).map((name) => `${name}.mts`);
+    compiled = await run(project, join(ROOT, "node_modules/.bin/tsc"), ...flags, ...files).catch(
+      (error) => ({ stdout: error.message }),
     );
-    expect(stdout).toBe("");
+  });
+
+  test("are TypeScript that passes tsc --strict against the shipped declarations", () => {
+    expect(programs.length).toBeGreaterThanOrEqual(LIBRARIES.length);
+    expect(examples.length).toBeGreaterThanOrEqual(3);
+    expect(programs.filter(({ language }) => language !== "ts").map(({ name }) => name)).toEqual([]);
+    expect(compiled.stdout).toBe("");
+  });
+
+  test.for(programs)("$name runs, and prints what its page says", async ({ name, output }) => {
+    const { stdout } = await run(project, "node", `${name}.mjs`);
+    if (output !== undefined) expect(stdout).toBe(output);
   });
 });

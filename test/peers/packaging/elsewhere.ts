@@ -1,7 +1,7 @@
 // Folders outside the checkout, in which the packages are installed as a user would install them.
 import { execFile } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
@@ -66,11 +66,4 @@ export async function pack(folders, checkout = ROOT) {
   const pnpm = ["--yes", manifestOf(".").packageManager, ...filters];
   await run(checkout, "npx", ...pnpm, "pack", "--pack-destination", destination);
   return Object.fromEntries(folders.map((one) => [one, join(destination, tarballOf(one))]));
-}
-
-/** A document's first program, and what the document says that it prints. */
-export function exampleIn(file) {
-  const found = /```js\n(.*?)```\s+```text\n(.*?)```/s.exec(readFileSync(file, "utf8"));
-  if (!found) throw new Error(`${file} has no js block with a text block after it`);
-  return { program: found[1], output: found[2] };
 }
