@@ -31,110 +31,104 @@ const isHidden = ({ valueDeclaration }) =>
   valueDeclaration && ts.getCombinedModifierFlags(valueDeclaration) & ts.ModifierFlags.Private;
 const mayBeMissing = (type) => partsOf(type).some((part) => part.flags & TypeFlags.Undefined);
 
-/**
- * All that a program written against `before` would miss in `after`. A new required member is a
- * break too, unless its type is one of `results`, which only we make.
- */
-export function breaksBetween(before, after, results) {
-  const known = new Map();
-  const isBuiltIn = ({ symbol }) =>
-    symbol?.declarations?.some((one) => one.getSourceFile().fileName.includes("/typescript/lib/"));
+/** A program makes what we take, and reads what we give. */
+const [TAKEN, GIVEN] = ["taken", "given"];
+const under = (name, breaks) => breaks.map((one) => name + one);
+/** Of several members of a union, the one that fails least, and least near its top, is meant. */
+const weight = (breaks) => breaks.length + 999 * breaks.filter((one) => /^(\.\w+)? no longer/.test(one)).length;
+const lightest = (tries) => tries.reduce((best, one) => (weight(one) < weight(best) ? one : best));
 
-  function compare(old, now) {
+/**
+ * All that a program written against `before` would miss in `after`. It both makes and reads each
+ * exported type, except `results`, which it only reads, and `options`, which it only makes.
+ */
+export function breaksBetween(before, after, { results = [], options = [] } = {}) {
+  const known = { [TAKEN]: new Map(), [GIVEN]: new Map() };
+  const isBuiltIn = ({ symbol }) =>
+    symbol?.name !== "__type" &&
+    symbol?.declarations?.some((one) => one.getSourceFile().fileName.includes("/typescript/lib/"));
+  const base = ({ checker }, type) => checker.typeToString(checker.getBaseTypeOfLiteralType(type));
+  const typesOf = (was, is) => [before.checker.getTypeOfSymbol(was), after.checker.getTypeOfSymbol(is)];
+
+  function compare(way, old, now) {
     if (now.flags & OPEN || old.flags & OPEN) return [];
     if (old.isUnion() || now.isUnion()) {
-      return partsOf(old).flatMap((part) => {
-        const tries = partsOf(now).map((other) => compare(part, other));
-        return tries.reduce((best, one) => (weight(one) < weight(best) ? one : best));
-      });
+      // Whether something may be missing is judged where it is declared.
+      const [were, are] = [old, now].map((type) => partsOf(type).filter((part) => !mayBeMissing(part)));
+      return were.flatMap((part) => lightest(are.map((other) => compare(way, part, other))));
     }
-    if (old.flags & now.flags & TypeFlags.Object || (old.flags & SHAPED && now.flags & SHAPED)) {
-      const pairs = known.get(old) ?? known.set(old, new Map()).get(old);
-      if (!pairs.has(now)) pairs.set(now, []).set(now, compareShapes(old, now));
+    if (old.flags & SHAPED && now.flags & SHAPED) {
+      const pairs = known[way].get(old) ?? known[way].set(old, new Map()).get(old);
+      if (!pairs.has(now)) pairs.set(now, []).set(now, compareShapes(way, old, now));
       return pairs.get(now);
     }
     const [was, is] = [before.checker.typeToString(old), after.checker.typeToString(now)];
-    const widened = before.checker.typeToString(before.checker.getBaseTypeOfLiteralType(old));
-    return was === is || widened === is ? [] : [` no longer takes ${was}`];
+    const holds = was === is || is === base(before, old) || (way === GIVEN && was === base(after, now));
+    return holds ? [] : [` no longer takes ${was}`];
   }
 
-  /** Of several members of a union, the one that fails least is the one that was meant. */
-  const weight = (breaks) => breaks.length + 99 * breaks.filter((one) => one[0] === " ").length;
-  const under = (name, breaks) => breaks.map((one) => name + one);
-
-  function compareShapes(old, now) {
-    if (isBuiltIn(old) && old.symbol.name !== "__type") {
-      const kind = ({ symbol }) => symbol?.name.replace("Readonly", "");
-      if (kind(old) !== kind(now)) return [` is no longer a ${old.symbol.name}`];
-      const inner = now.typeArguments ?? [];
-      return (old.typeArguments ?? []).flatMap((one, at) =>
-        inner[at] ? under("<>", compare(one, inner[at])) : [],
-      );
-    }
-    return [...compareMembers(old, now), ...compareCalls(old, now)];
+  function compareShapes(way, old, now) {
+    if (!isBuiltIn(old)) return [...compareMembers(way, old, now), ...compareCalls(way, old, now)];
+    const kind = ({ symbol }) => symbol?.name.replace("Readonly", "");
+    if (kind(old) !== kind(now)) return [` no longer takes a ${old.symbol.name}`];
+    const inner = now.typeArguments ?? [];
+    return (old.typeArguments ?? []).flatMap((one, at) => inner[at] ? under("<>", compare(way, one, inner[at])) : []);
   }
 
-  function compareMembers(old, now) {
-    const members = (checker, type) =>
+  function compareMembers(way, old, now) {
+    const members = ({ checker }, type) =>
       new Map(
         checker
           .getPropertiesOfType(type)
-          .filter((one) => !isHidden(one) && !one.name.startsWith("__@"))
+          .filter((one) => !isHidden(one) && !/^(__@|prototype$)/.test(one.name))
           .map((one) => [one.name, one]),
       );
-    const [were, are] = [members(before.checker, old), members(after.checker, now)];
-    const breaks = [...were].flatMap(([name, was]) => {
-      const is = are.get(name);
-      if (!is) return [`.${name} is gone`];
-      const types = [before.checker.getTypeOfSymbol(was), after.checker.getTypeOfSymbol(is)];
-      if (!mayBeMissing(types[0]) && mayBeMissing(types[1])) return [`.${name} may be missing`];
-      return under(`.${name}`, compare(...types));
-    });
+    const [were, are] = [members(before, old), members(after, now)];
     const name = (old.aliasSymbol ?? old.symbol)?.name;
-    const isOurs = old.symbol?.flags & (SymbolFlags.Class | SymbolFlags.ObjectLiteral);
-    if (isOurs || results.includes(name)) return breaks;
-    const required = [...are.values()].filter((one) => !isOptional(one));
-    const added = required.filter((one) => !were.has(one.name) || isOptional(were.get(one.name)));
-    return [...breaks, ...added.map((one) => `.${one.name} is newly required of ${name}`)];
+    const isOurs = old.symbol?.flags & SymbolFlags.Class || results.includes(name);
+    if (way === TAKEN && isOurs) return compare(GIVEN, old, now);
+    const breaks = [...were].flatMap(([member, was]) => {
+      if (!are.has(member)) return [`.${member} is gone`];
+      const types = typesOf(was, are.get(member));
+      const isUnsure = way === GIVEN && !mayBeMissing(types[0]) && mayBeMissing(types[1]);
+      return isUnsure ? [`.${member} may be missing`] : under(`.${member}`, compare(way, ...types));
+    });
+    const isNewlyRequired = (one) => !isOptional(one) && (!were.has(one.name) || isOptional(were.get(one.name)));
+    const added = way === TAKEN ? [...are.values()].filter(isNewlyRequired) : [];
+    return [...breaks, ...added.map((one) => `.${one.name} is newly required`)];
   }
 
-  function compareCalls(old, now) {
+  function compareCalls(way, old, now) {
     return [SignatureKind.Call, SignatureKind.Construct].flatMap((kind) =>
       before.checker.getSignaturesOfType(old, kind).flatMap((was) => {
-        const tries = after.checker
-          .getSignaturesOfType(now, kind)
-          .map((is) => compareCall(was, is));
-        return tries.toSorted((a, b) => a.length - b.length)[0] ?? [" cannot be called"];
+        const tries = after.checker.getSignaturesOfType(now, kind).map((is) => compareCall(way, was, is));
+        return tries.length > 0 ? lightest(tries) : [" cannot be called"];
       }),
     );
   }
 
-  function compareCall(was, is) {
-    if (is.minArgumentCount > was.minArgumentCount) return ["() needs more arguments"];
-    const taken = was.parameters.flatMap((one, at) => {
-      if (!is.parameters[at]) return [`(${one.name}) is gone`];
-      const types = [
-        before.checker.getTypeOfSymbol(one),
-        after.checker.getTypeOfSymbol(is.parameters[at]),
-      ];
-      return under(`(${one.name})`, compare(...types));
-    });
+  function compareCall(way, was, is) {
+    if (way === GIVEN && is.minArgumentCount > was.minArgumentCount) return ["() needs more arguments"];
+    const passed = was.parameters.flatMap((one, at) =>
+      is.parameters[at]
+        ? under(`(${one.name})`, compare(way === GIVEN ? TAKEN : GIVEN, ...typesOf(one, is.parameters[at])))
+        : [`(${one.name}) is gone`],
+    );
     const [gave, gives] = [was.getReturnType(), is.getReturnType()];
-    if (gave.flags & TypeFlags.Void) return taken;
-    if (!mayBeMissing(gave) && mayBeMissing(gives)) return [...taken, "() may give nothing"];
-    return [...taken, ...under("()", compare(gave, gives))];
+    if (gave.flags & TypeFlags.Void) return passed;
+    if (way === GIVEN && !mayBeMissing(gave) && mayBeMissing(gives)) return [...passed, "() may give nothing"];
+    return [...passed, ...under("()", compare(way, gave, gives))];
   }
 
-  const MEANINGS = [
-    [SymbolFlags.Value, "getTypeOfSymbol"],
-    [SymbolFlags.Type, "getDeclaredTypeOfSymbol"],
-  ];
-  return [...before.exports].flatMap(([name, was]) => {
-    const is = after.exports.get(name);
-    return MEANINGS.filter(([flag]) => was.flags & flag).flatMap(([flag, typeOf]) =>
-      is?.flags & flag
-        ? under(name, compare(before.checker[typeOf](was), after.checker[typeOf](is)))
-        : [`${name} is gone`],
-    );
-  });
+  function compareExport(was, is) {
+    const lost = [SymbolFlags.Value, SymbolFlags.Type].some((flag) => was.flags & flag && !(is?.flags & flag));
+    if (lost) return [" is gone"];
+    const breaks = was.flags & SymbolFlags.Value ? [...compare(GIVEN, ...typesOf(was, is))] : [];
+    if (!(was.flags & SymbolFlags.Type)) return breaks;
+    const types = [before.checker.getDeclaredTypeOfSymbol(was), after.checker.getDeclaredTypeOfSymbol(is)];
+    const ways = options.includes(was.name) ? [TAKEN] : [TAKEN, GIVEN];
+    return [...new Set([...breaks, ...ways.flatMap((way) => compare(way, ...types))])];
+  }
+
+  return [...before.exports].flatMap(([name, was]) => under(name, compareExport(was, after.exports.get(name))));
 }

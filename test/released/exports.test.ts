@@ -8,7 +8,9 @@ import { breaksBetween, declarationsOf } from "./declarations.js";
 import { checkOutRelease } from "./release.js";
 
 /** Types that programs are only ever given, so that these may gain members. */
-const RESULTS = [];
+const results = ["RibPeer", "SpeakerEvents"];
+/** Types that programs only ever hand to us, so that these may take further forms. */
+const options = ["SpeakerConfiguration", "SpeakerOptions"];
 
 let release;
 let entries;
@@ -27,7 +29,7 @@ beforeAll(async () => {
 
 test("every released declaration still holds", () => {
   expect(released.exports.size).toBeGreaterThan(300);
-  expect(breaksBetween(released, declarationsOf(ROOT, entries), RESULTS)).toEqual([]);
+  expect(breaksBetween(released, declarationsOf(ROOT, entries), { results, options })).toEqual([]);
 });
 
 test("the comparison finds each kind of break, and allows what only adds", () => {
@@ -45,14 +47,14 @@ test("the comparison finds each kind of break, and allows what only adds", () =>
   const grown = declare(`export type Kind = "a" | "b" | "c"; export const gone = 1;
     export interface Shape { kept: string[]; lost: number; sure: number; added?: number }
     export function call(shape: Shape | string, more?: number): void {}`);
-  expect(breaksBetween(old, grown, [])).toEqual([]);
+  expect(breaksBetween(old, grown)).toEqual([]);
   expect(
-    breaksBetween(old, broken, [])
+    breaksBetween(old, broken)
       .map((one) => one.slice("a.ts: ".length))
       .sort(),
   ).toEqual([
     'Kind no longer takes "b"',
-    "Shape.added is newly required of Shape",
+    "Shape.added is newly required",
     "Shape.kept<> no longer takes string",
     "Shape.lost is gone",
     "Shape.sure may be missing",
