@@ -26,7 +26,8 @@ function nameRepository() {
     const file = join(ROOT, folder, "package.json");
     const text = readFileSync(file, "utf8");
     const fields = repositoryFields(remote, folder);
-    if (!fields.repository) return console.error("No git remote has a URL, so the packages name no repository.");
+    if (!fields.repository)
+      return console.error("No git remote has a URL, so the packages name no repository.");
     process.on("exit", () => writeFileSync(file, text));
     writeFileSync(file, JSON.stringify({ ...JSON.parse(text), ...fields }, null, 2));
   }

@@ -8,7 +8,11 @@ test.each([
   "ssh://git@git.example:2222/net/polybgp.git/",
 ])("the remote %j gives its site, and no credentials", (remote) => {
   expect(repositoryFields(remote, "packages/core")).toEqual({
-    repository: { type: "git", url: "git+https://git.example/net/polybgp.git", directory: "packages/core" },
+    repository: {
+      type: "git",
+      url: "git+https://git.example/net/polybgp.git",
+      directory: "packages/core",
+    },
     homepage: "https://git.example/net/polybgp#readme",
     bugs: { url: "https://git.example/net/polybgp/issues" },
   });

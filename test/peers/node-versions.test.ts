@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { COMMAND } from "../../apps/cli/test/support/command.js";
 import { manifestOf } from "../../scripts/workspace.js";
-import { CONFIG, writeConfig } from "../support/launcher.js";
 import { Lab, output, until } from "../support/lab.js";
+import { CONFIG, writeConfig } from "../support/launcher.js";
 import { folderWith, projectWith } from "./packaging/elsewhere.js";
 
 const [major, minor = 0, patch = 0] = manifestOf(".").engines.node.match(/\d+/g);
@@ -29,7 +29,9 @@ function start(lab, namespace, age, keys) {
 
 test("the two are what they should be", async () => {
   expect(await output(nodes.oldest, ["--version"])).toBe(`v${VERSIONS.oldest}\n`);
-  expect(Number(await output(nodes.newest, ["-p", "parseInt(process.versions.node)"]))).toBeGreaterThan(22);
+  expect(
+    Number(await output(nodes.newest, ["-p", "parseInt(process.versions.node)"])),
+  ).toBeGreaterThan(22);
 });
 
 describe.for([
@@ -45,7 +47,14 @@ describe.for([
     const lab = new Lab(context);
     const [ours, theirs] = [lab.namespace(), lab.namespace()];
     ours.join(theirs, ["198.18.0.1/24"], ["198.18.0.2/24"]);
-    const link = { password: "secret", "ttl-security": true, bfd: true, "connect-retry": 1, import: "accept", export: "accept" };
+    const link = {
+      password: "secret",
+      "ttl-security": true,
+      bfd: true,
+      "connect-retry": 1,
+      import: "accept",
+      export: "accept",
+    };
     const kernel = { table: 100 };
     const daemon = start(lab, ours, age, {
       as: 1,
@@ -60,12 +69,17 @@ describe.for([
       routes: ["203.0.113.0/24"],
       peers: [{ ...link, address: "198.18.0.1", as: 1 }],
     });
-    const table = () => output(...ours.command("ip", "route", "show", "table", "all", "protocol", "179"));
+    const table = () =>
+      output(...ours.command("ip", "route", "show", "table", "all", "protocol", "179"));
     await until(async () => expect(await table()).toContain("203.0.113.0/24 via 198.18.0.2"));
-    await until(async () => expect(await daemon.json("show", "bfd")).toMatchObject([{ state: "up" }]));
+    await until(async () =>
+      expect(await daemon.json("show", "bfd")).toMatchObject([{ state: "up" }]),
+    );
     await daemon.json("reload");
     const scrape = 'fetch("http://127.0.0.1:8179/metrics").then((r) => r.text()).then(console.log)';
-    expect(await output(...ours.command(process.execPath, "-e", scrape))).toContain("polybgp_peer_up");
+    expect(await output(...ours.command(process.execPath, "-e", scrape))).toContain(
+      "polybgp_peer_up",
+    );
 
     const second = start(lab, ours, other, { as: 3, kernel });
     await until(() => expect(second.child.exitCode).toBeGreaterThan(0));

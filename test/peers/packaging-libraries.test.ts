@@ -118,7 +118,8 @@ describe("the programs in the manual and in examples/", () => {
         // @ts-expect-error
         (speaker: Speaker) => speaker.on("route", (event) => event.noSuchField);`,
     };
-    for (const [name, text] of Object.entries(sources)) writeFileSync(join(project, `${name}.mts`), text);
+    for (const [name, text] of Object.entries(sources))
+      writeFileSync(join(project, `${name}.mts`), text);
     const flags = ["--strict", "--module", "node16", "--target", "es2022"];
     const files = Object.keys(sources).map((name) => `${name}.mts`);
     compiled = await run(project, join(ROOT, "node_modules/.bin/tsc"), ...flags, ...files).catch(
@@ -129,7 +130,9 @@ describe("the programs in the manual and in examples/", () => {
   test("are TypeScript that passes tsc --strict against the shipped declarations", () => {
     expect(programs.length).toBeGreaterThanOrEqual(LIBRARIES.length);
     expect(examples.length).toBeGreaterThanOrEqual(3);
-    expect(programs.filter(({ language }) => language !== "ts").map(({ name }) => name)).toEqual([]);
+    expect(programs.filter(({ language }) => language !== "ts").map(({ name }) => name)).toEqual(
+      [],
+    );
     expect(compiled.stdout).toBe("");
   });
 

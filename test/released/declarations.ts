@@ -35,7 +35,8 @@ const mayBeMissing = (type) => partsOf(type).some((part) => part.flags & TypeFla
 const [TAKEN, GIVEN] = ["taken", "given"];
 const under = (name, breaks) => breaks.map((one) => name + one);
 /** Of several members of a union, the one that fails least, and least near its top, is meant. */
-const weight = (breaks) => breaks.length + 999 * breaks.filter((one) => /^(\.\w+)? no longer/.test(one)).length;
+const weight = (breaks) =>
+  breaks.length + 999 * breaks.filter((one) => /^(\.\w+)? no longer/.test(one)).length;
 const lightest = (tries) => tries.reduce((best, one) => (weight(one) < weight(best) ? one : best));
 
 /**
@@ -48,13 +49,18 @@ export function breaksBetween(before, after, { results = [], options = [] } = {}
     symbol?.name !== "__type" &&
     symbol?.declarations?.some((one) => one.getSourceFile().fileName.includes("/typescript/lib/"));
   const base = ({ checker }, type) => checker.typeToString(checker.getBaseTypeOfLiteralType(type));
-  const typesOf = (was, is) => [before.checker.getTypeOfSymbol(was), after.checker.getTypeOfSymbol(is)];
+  const typesOf = (was, is) => [
+    before.checker.getTypeOfSymbol(was),
+    after.checker.getTypeOfSymbol(is),
+  ];
 
   function compare(way, old, now) {
     if (now.flags & OPEN || old.flags & OPEN) return [];
     if (old.isUnion() || now.isUnion()) {
       // Whether something may be missing is judged where it is declared.
-      const [were, are] = [old, now].map((type) => partsOf(type).filter((part) => !mayBeMissing(part)));
+      const [were, are] = [old, now].map((type) =>
+        partsOf(type).filter((part) => !mayBeMissing(part)),
+      );
       return were.flatMap((part) => lightest(are.map((other) => compare(way, part, other))));
     }
     if (old.flags & SHAPED && now.flags & SHAPED) {
@@ -63,7 +69,8 @@ export function breaksBetween(before, after, { results = [], options = [] } = {}
       return pairs.get(now);
     }
     const [was, is] = [before.checker.typeToString(old), after.checker.typeToString(now)];
-    const holds = was === is || is === base(before, old) || (way === GIVEN && was === base(after, now));
+    const holds =
+      was === is || is === base(before, old) || (way === GIVEN && was === base(after, now));
     return holds ? [] : [` no longer takes ${was}`];
   }
 
@@ -72,7 +79,9 @@ export function breaksBetween(before, after, { results = [], options = [] } = {}
     const kind = ({ symbol }) => symbol?.name.replace("Readonly", "");
     if (kind(old) !== kind(now)) return [` no longer takes a ${old.symbol.name}`];
     const inner = now.typeArguments ?? [];
-    return (old.typeArguments ?? []).flatMap((one, at) => inner[at] ? under("<>", compare(way, one, inner[at])) : []);
+    return (old.typeArguments ?? []).flatMap((one, at) =>
+      inner[at] ? under("<>", compare(way, one, inner[at])) : [],
+    );
   }
 
   function compareMembers(way, old, now) {
@@ -93,7 +102,8 @@ export function breaksBetween(before, after, { results = [], options = [] } = {}
       const isUnsure = way === GIVEN && !mayBeMissing(types[0]) && mayBeMissing(types[1]);
       return isUnsure ? [`.${member} may be missing`] : under(`.${member}`, compare(way, ...types));
     });
-    const isNewlyRequired = (one) => !isOptional(one) && (!were.has(one.name) || isOptional(were.get(one.name)));
+    const isNewlyRequired = (one) =>
+      !isOptional(one) && (!were.has(one.name) || isOptional(were.get(one.name)));
     const added = way === TAKEN ? [...are.values()].filter(isNewlyRequired) : [];
     return [...breaks, ...added.map((one) => `.${one.name} is newly required`)];
   }
@@ -101,34 +111,48 @@ export function breaksBetween(before, after, { results = [], options = [] } = {}
   function compareCalls(way, old, now) {
     return [SignatureKind.Call, SignatureKind.Construct].flatMap((kind) =>
       before.checker.getSignaturesOfType(old, kind).flatMap((was) => {
-        const tries = after.checker.getSignaturesOfType(now, kind).map((is) => compareCall(way, was, is));
+        const tries = after.checker
+          .getSignaturesOfType(now, kind)
+          .map((is) => compareCall(way, was, is));
         return tries.length > 0 ? lightest(tries) : [" cannot be called"];
       }),
     );
   }
 
   function compareCall(way, was, is) {
-    if (way === GIVEN && is.minArgumentCount > was.minArgumentCount) return ["() needs more arguments"];
+    if (way === GIVEN && is.minArgumentCount > was.minArgumentCount)
+      return ["() needs more arguments"];
     const passed = was.parameters.flatMap((one, at) =>
       is.parameters[at]
-        ? under(`(${one.name})`, compare(way === GIVEN ? TAKEN : GIVEN, ...typesOf(one, is.parameters[at])))
+        ? under(
+            `(${one.name})`,
+            compare(way === GIVEN ? TAKEN : GIVEN, ...typesOf(one, is.parameters[at])),
+          )
         : [`(${one.name}) is gone`],
     );
     const [gave, gives] = [was.getReturnType(), is.getReturnType()];
     if (gave.flags & TypeFlags.Void) return passed;
-    if (way === GIVEN && !mayBeMissing(gave) && mayBeMissing(gives)) return [...passed, "() may give nothing"];
+    if (way === GIVEN && !mayBeMissing(gave) && mayBeMissing(gives))
+      return [...passed, "() may give nothing"];
     return [...passed, ...under("()", compare(way, gave, gives))];
   }
 
   function compareExport(was, is) {
-    const lost = [SymbolFlags.Value, SymbolFlags.Type].some((flag) => was.flags & flag && !(is?.flags & flag));
+    const lost = [SymbolFlags.Value, SymbolFlags.Type].some(
+      (flag) => was.flags & flag && !(is?.flags & flag),
+    );
     if (lost) return [" is gone"];
     const breaks = was.flags & SymbolFlags.Value ? [...compare(GIVEN, ...typesOf(was, is))] : [];
     if (!(was.flags & SymbolFlags.Type)) return breaks;
-    const types = [before.checker.getDeclaredTypeOfSymbol(was), after.checker.getDeclaredTypeOfSymbol(is)];
+    const types = [
+      before.checker.getDeclaredTypeOfSymbol(was),
+      after.checker.getDeclaredTypeOfSymbol(is),
+    ];
     const ways = options.includes(was.name) ? [TAKEN] : [TAKEN, GIVEN];
     return [...new Set([...breaks, ...ways.flatMap((way) => compare(way, ...types))])];
   }
 
-  return [...before.exports].flatMap(([name, was]) => under(name, compareExport(was, after.exports.get(name))));
+  return [...before.exports].flatMap(([name, was]) =>
+    under(name, compareExport(was, after.exports.get(name))),
+  );
 }

@@ -45,7 +45,7 @@ export const VIEWS: readonly View[] = [
   {
     name: "decode",
     title: "Decode",
-    lead: "Paste hex, or drop a pcap or pcapng file. It is read here, and never leaves the browser.",
+    lead: "Paste hex or a router's log, or drop a capture. It is read here, and never leaves the browser.",
     defaults: DECODE_DEFAULTS,
     Body: DecodeView,
   },
