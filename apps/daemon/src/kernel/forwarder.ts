@@ -98,7 +98,11 @@ export class Forwarder implements Part {
     this.reporter.inform(
       `took over ${routesText(this.installer.counts.leftOver)} of an earlier run`,
     );
-    this.succeed(speaker).catch((error: unknown): void => this.onFailure(error));
+  }
+
+  started(): void {
+    if (!this.speaker || this.preserved.length === 0) return;
+    this.succeed(this.speaker).catch((error: unknown): void => this.onFailure(error));
   }
 
   async configure({ kernel = this.settings }: Config): Promise<void> {

@@ -120,6 +120,7 @@ export class ListeningSocket {
     };
     const accept = (handler: StreamHandler, protection: Protection): Stream => {
       const stream: TcpStream = takeOver(socket, handler);
+      stream.remoteAddress = remoteAddress;
       stream.protect = (wanted: Protection): void => {
         if (!isProtected(wanted) || stream.socket.destroyed) return;
         try {

@@ -26,8 +26,7 @@ let shared: Uint8Array | undefined;
 const lingering: Map<string, Set<Socket>> = new Map();
 
 /** Gives a socket a while to close, and ends the oldest of its address if there are too many. */
-async function linger(socket: Socket, ended: Promise<void>): Promise<void> {
-  const { remoteAddress = "" } = socket;
+async function linger({ socket, remoteAddress }: TcpStream, ended: Promise<void>): Promise<void> {
   const sockets: Set<Socket> = lingering.get(remoteAddress) ?? new Set();
   lingering.set(remoteAddress, sockets.add(socket));
   if (sockets.size > MAX_LINGERING) {
@@ -40,21 +39,28 @@ async function linger(socket: Socket, ended: Promise<void>): Promise<void> {
   if (sockets.delete(socket) && sockets.size === 0) lingering.delete(remoteAddress);
 }
 
-/** The two ends of a socket, unless it has already been reset. */
+/** The two ends of a socket, unless it has already been reset or its link is gone. */
 export function endpointsOf(socket: Socket): TransportEndpoints | undefined {
-  const { localAddress, localPort, remoteAddress, remotePort } = socket;
-  if (!localAddress || !remoteAddress) return undefined;
-  return {
-    localAddress: normalAddress(localAddress),
-    remoteAddress: normalAddress(remoteAddress),
-    localPort,
-    remotePort,
-  };
+  try {
+    const { localAddress, localPort, remoteAddress, remotePort } = socket;
+    if (!localAddress || !remoteAddress) return undefined;
+    return {
+      localAddress: normalAddress(localAddress),
+      remoteAddress: normalAddress(remoteAddress),
+      localPort,
+      remotePort,
+    };
+  } catch {
+    // Node throws for a link-local address whose interface has been deleted.
+    return undefined;
+  }
 }
 
 /** A Node socket as a `Stream`. */
 export class TcpStream implements Stream {
   readonly socket: Socket;
+  /** Known once it is connected. */
+  remoteAddress = "";
   /** Set on one that was accepted. */
   protect?: (protection: Protection) => void;
   private handler: StreamHandler | undefined;
@@ -110,7 +116,8 @@ export class TcpStream implements Stream {
     this.handler = undefined;
     if (this.hasWritten && !this.socket.destroyed) {
       // Reading goes on, since a close with unread input is a reset that can lose our NOTIFICATION.
-      await linger(this.socket.resume().end(), this.ended);
+      this.socket.resume().end();
+      await linger(this, this.ended);
     } else {
       this.socket.destroy();
       await this.ended;
@@ -123,6 +130,7 @@ export class TcpStream implements Stream {
 
   private connected(): void {
     const endpoints: TransportEndpoints | undefined = endpointsOf(this.socket);
+    this.remoteAddress = endpoints?.remoteAddress ?? "";
     if (endpoints) this.handler?.connected(endpoints);
     else this.lost(CAUSES.ECONNRESET);
   }
