@@ -13,7 +13,6 @@ import { NONE, type PathId, type PrefixId } from "./store/ids.js";
 import type { Admission } from "./table/admission.js";
 import { checkDamping } from "./table/damping.js";
 import { Importer } from "./table/importer.js";
-import { lookAhead } from "./table/look-ahead.js";
 import type { Source } from "./table/sources.js";
 import type {
   AttachedPeer,
@@ -124,7 +123,7 @@ export class Attachment implements AttachedPeer {
   receive(changes: readonly RouteChange[]): void {
     if (this.state !== "connected") return;
     const { table, taps } = this.parts;
-    lookAhead(table, changes);
+    table.lookAhead.read(changes);
     for (const change of changes) {
       taps.received?.(this.name, change);
       this.importer.apply(change);

@@ -107,7 +107,10 @@ export class Rib {
   /** Removes a route of our own, and says whether there was one. Throws a `ValueError`. */
   withdraw(prefix: string): boolean {
     const id: PrefixId = this.table.prefixes.find(PrefixKey.parse(prefix));
-    return id !== NONE && this.table.withdraw(id, this.parts.local.source);
+    if (id === NONE || !this.table.withdraw(id, this.parts.local.source)) return false;
+    const prefixes: Uint8Array = encodePrefixes([prefix]);
+    this.taps.originated?.({ family: familyOf(prefix), prefixes, attributes: undefined });
+    return true;
   }
 
   /** Adds or removes many routes of our own. The octets must be well formed. */
@@ -116,6 +119,7 @@ export class Rib {
       throw new ValueError(`the attributes take more than ${MAX_RUN} octets`);
     }
     this.parts.local.apply(change);
+    this.taps.originated?.(change);
   }
 
   /** Adds a flow of our own, or replaces the one with its match. Throws a `ValueError`. */
@@ -225,9 +229,12 @@ export class Rib {
     return this.tableView.equalCost(this.table.prefixes.find(PrefixKey.parse(prefix)));
   }
 
-  /** The eligible paths as octets, for saving a table quickly. Iterates as `routes` does. */
-  paths(): Iterable<PrefixPaths | undefined> {
-    return this.tableView.paths();
+  /**
+   * The paths as octets, for saving a table quickly: the eligible ones, or all that present
+   * connections sent and we originated, as they came. Iterates as `routes` does.
+   */
+  paths(view: "eligible" | "received" = "eligible"): Iterable<PrefixPaths | undefined> {
+    return this.tableView.paths(view);
   }
 
   /**

@@ -204,6 +204,8 @@ export interface RibTaps {
   received?: (peer: string, change: RouteChange) => void;
   /** What import made of it, then or later. A route that stops being accepted is withdrawn. */
   accepted?: (peer: string, change: RouteChange) => void;
+  /** A change of our own routes. */
+  originated?: (change: RouteChange) => void;
   /** The changes of the routes in use (the Loc-RIB). */
   best?: (change: RouteChange) => void;
 }

@@ -1,4 +1,4 @@
-import { readChanges } from "@polybgp/core";
+import { decodeAttributes, readChanges } from "@polybgp/core";
 import { describe, expect, test } from "vitest";
 import { createRib, finish, networks } from "./support.js";
 
@@ -138,6 +138,15 @@ describe("taps and walks", () => {
     ]);
   });
 
+  test("tell of our own routes", () => {
+    const { rib } = createRib();
+    const heard = [];
+    rib.taps.originated = (change) => heard.push(text(change));
+    rib.originate({ prefix: P });
+    for (const prefix of [P, P, Q]) rib.withdraw(prefix);
+    expect(heard).toEqual([`+${P}`, `-${P}`]);
+  });
+
   test("give the same as octets for routes that are there already", () => {
     const { rib, attach } = createRib();
     attach("a", 1, { import: rules }).announce([P, Q, R], { med: 9 });
@@ -147,6 +156,9 @@ describe("taps and walks", () => {
     expect(walked("received", "a")).toEqual([`+${P} 9,+${Q} 9`, `+${R} 9`]);
     expect(walked("accepted", "a")).toEqual([`+${P} 5,+${Q} 5`]);
     expect(walked("best")).toEqual([`+${P} 5,+${Q} 5`]);
+    const saved = [...rib.paths("received")].flatMap((each) => each?.paths ?? []);
+    const meds = saved.map(({ attributes }) => decodeAttributes(attributes).med);
+    expect(meds).toEqual([9, undefined, undefined, 9, 9]);
     const ids = [...rib.walk("received", "b")].flatMap(({ pathIds }) => pathIds);
     expect(ids.sort()).toEqual([1, 2]);
   });

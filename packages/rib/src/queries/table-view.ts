@@ -82,22 +82,30 @@ export class TableView {
     }
   }
 
-  *paths(): Generator<PrefixPaths | undefined> {
+  *paths(view: "eligible" | "received"): Generator<PrefixPaths | undefined> {
     const { table } = this;
+    const { prefixes, paths, sets } = table;
     const key: PrefixKey = new PrefixKey();
     const out: OctetWriter = new OctetWriter();
-    const inUse = (prefix: PrefixId): boolean => table.best(prefix) !== NONE;
+    const hasPath = (prefix: PrefixId): boolean => prefixes.firstPath(prefix) !== NONE;
+    const isListed = (path: PathId): boolean =>
+      view === "eligible"
+        ? table.isEligible(path)
+        : paths.source(path).kind !== "aggregate" && !paths.isStale(path) && !paths.isGone(path);
     const octetsOf = (path: PathId): PrefixPaths["paths"][number] => {
-      const { name: from, kind: source, hasPathIds } = table.paths.source(path);
-      const attributes: Uint8Array = table.sets.octets(table.paths.accepted(path));
+      const { name: from, kind: source, hasPathIds } = paths.source(path);
+      const attributes: Uint8Array =
+        view === "eligible"
+          ? sets.octets(paths.accepted(path))
+          : paths.receivedOctets(path).slice();
       if (!hasPathIds) return { from, source, attributes };
-      return { from, source, attributes, pathId: table.paths.identifier(path) };
+      return { from, source, attributes, pathId: paths.identifier(path) };
     };
-    for (const prefix of search(table.prefixes, undefined, inUse)) {
-      const eligible: PathId[] = prefix ? table.eligible(prefix) : [];
-      if (prefix && eligible.length > 0) {
-        table.prefixes.load(prefix, key).write(out);
-        yield { family: key.family, prefix: out.take(), paths: eligible.map(octetsOf) };
+    for (const prefix of search(prefixes, undefined, hasPath)) {
+      const listed: PathId[] = prefix ? table.pathsTo(prefix).filter(isListed) : [];
+      if (prefix && listed.length > 0) {
+        prefixes.load(prefix, key).write(out);
+        yield { family: key.family, prefix: out.take(), paths: listed.map(octetsOf) };
       } else {
         yield undefined;
       }

@@ -97,7 +97,7 @@ export interface BestChange {
   readonly multipath?: readonly TableRoute[];
 }
 
-/** The eligible paths to one prefix, the best first, in the form in which routes travel. */
+/** The paths to one prefix, the best first, in the form in which routes travel. */
 export interface PrefixPaths {
   readonly family: Family;
   /** As NLRI. */

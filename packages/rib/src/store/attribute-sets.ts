@@ -6,6 +6,7 @@ import {
   uint32At,
   WELL_KNOWN_COMMUNITIES,
 } from "@polybgp/core/toolkit";
+import { Column } from "./column.js";
 import { HASH_SEED, HashIndex, mix } from "./hash-index.js";
 import { NONE, type SetId } from "./ids.js";
 import type { NextHop, NextHops } from "./next-hops.js";
@@ -47,18 +48,17 @@ export interface Identity {
   readonly clusterId: number;
 }
 
-// The fields of a set. SUMMARY holds the ORIGIN, then the flags, then the CLUSTER_LIST's length.
+// The fields of a set, with those of the decision together. SUMMARY holds the ORIGIN, then the
+// flags, then the path's length.
 const ADDRESS = 0;
 const LENGTH = 1;
 const HASH = 2;
 const REFERENCES = 3;
 const SUMMARY = 4;
 const LOCAL_PREF = 5;
-const PATH_LENGTH = 6;
-const NEIGHBOR_AS = 7;
-const MED = 8;
-const NEXT_HOP = 9;
-const ORIGINATOR = 10;
+const NEIGHBOR_AS = 6;
+const MED = 7;
+const NEXT_HOP = 8;
 
 function hashOf(octets: Uint8Array): number {
   let hash: number = HASH_SEED;
@@ -74,7 +74,10 @@ export class AttributeSets {
   freed = 0;
   private readonly identity: Identity;
   private readonly nextHops: NextHops;
-  private readonly records: Records<SetId> = new Records(11);
+  private readonly records: Records<SetId> = new Records(9);
+  // Only reflected routes have these.
+  private readonly originators: Column<SetId> = new Column();
+  private readonly clusterListLengths: Column<SetId> = new Column();
   private readonly heap: OctetHeap = new OctetHeap();
   private readonly index: HashIndex<SetId> = new HashIndex();
   private readonly cursor: AttributeCursor = new AttributeCursor();
@@ -107,6 +110,7 @@ export class AttributeSets {
     this.index.remove(this.records.get(id, HASH), id);
     this.heap.free(this.records.get(id, ADDRESS), this.records.get(id, LENGTH));
     this.nextHops.release(this.nextHop(id));
+    this.clusterListLengths.set(id, 0);
     this.records.release(id);
     this.freed++;
   }
@@ -114,6 +118,11 @@ export class AttributeSets {
   /** A view that is valid while the set is referenced. */
   octets(id: SetId): Uint8Array {
     return this.heap.view(this.records.get(id, ADDRESS), this.records.get(id, LENGTH));
+  }
+
+  /** Brings the fields of the decision into the processor's cache. The result means nothing. */
+  fetch(id: SetId): number {
+    return this.records.get(id, SUMMARY) | this.records.get(id, NEXT_HOP);
   }
 
   has(id: SetId, flag: number): boolean {
@@ -125,7 +134,7 @@ export class AttributeSets {
   }
 
   clusterListLength(id: SetId): number {
-    return this.records.get(id, SUMMARY) >>> 16;
+    return this.clusterListLengths.get(id);
   }
 
   localPref(id: SetId): number {
@@ -134,7 +143,7 @@ export class AttributeSets {
 
   /** An AS_SET counts as one (RFC 4271 §9.1.2.2). */
   pathLength(id: SetId): number {
-    return this.records.get(id, PATH_LENGTH);
+    return this.records.get(id, SUMMARY) >>> 16;
   }
 
   /** The first AS of the path; ours if the path is empty or starts with an AS_SET. */
@@ -148,7 +157,7 @@ export class AttributeSets {
   }
 
   originatorId(id: SetId): number {
-    return this.records.get(id, ORIGINATOR) >>> 0;
+    return this.originators.get(id);
   }
 
   nextHop(id: SetId): NextHop {
@@ -201,13 +210,14 @@ export class AttributeSets {
         return communityFlags(octets, valueStart, end);
       case AttributeCode.ORIGINATOR_ID: {
         const originator: number = uint32At(octets, valueStart);
-        records.set(id, ORIGINATOR, originator);
+        this.originators.set(id, originator);
         const ours: boolean = originator === identity.routerId;
         return SetFlag.HAS_ORIGINATOR | (ours ? SetFlag.REFLECTION_LOOP : 0);
       }
       case AttributeCode.CLUSTER_LIST: {
         const looped: boolean = includes(octets, valueStart, end, identity.clusterId);
-        return (((end - valueStart) / 4) << 16) | (looped ? SetFlag.REFLECTION_LOOP : 0);
+        this.clusterListLengths.set(id, (end - valueStart) / 4);
+        return looped ? SetFlag.REFLECTION_LOOP : 0;
       }
       case AttributeCode.OTC:
         return SetFlag.HAS_OTC;
@@ -226,9 +236,11 @@ export class AttributeSets {
     }
     const inSequence: boolean = outside < end && octets[outside] !== AS_SET;
     this.records.set(id, NEIGHBOR_AS, inSequence ? uint32At(octets, outside + 2) : publicAs);
-    this.records.set(id, PATH_LENGTH, length);
-    if (outside > start && countAs(octets, start, outside, as) > 0) return SetFlag.MEMBER_LOOP;
-    return countAs(octets, outside, end, publicAs) > 0 ? SetFlag.AS_LOOP : 0;
+    return (
+      (length << 16) |
+      (countAs(octets, start, outside, as) > 0 ? SetFlag.MEMBER_LOOP : 0) |
+      (countAs(octets, outside, end, publicAs) > 0 ? SetFlag.AS_LOOP : 0)
+    );
   }
 }
 

@@ -34,11 +34,10 @@ export class HashIndex<Id extends number = number> {
     return this.next(hash);
   }
 
-  /** The id in the first slot that a hash would try, if it has that hash. It does not branch. */
-  guess(hash: number): Id {
+  /** Brings the slot of a hash into the processor's cache, with no branch. The result means nothing. */
+  fetch(hash: number): number {
     const slots: Int32Array = this.shards[hash >>> (32 - SHARD_BITS)];
-    const at: number = (hash << 1) & (slots.length - 1);
-    return (slots[at + 1] * Number(slots[at] === hash)) as Id;
+    return slots[((hash << 1) & (slots.length - 1)) + 1];
   }
 
   /** The next id under the hash that `first` was given. */

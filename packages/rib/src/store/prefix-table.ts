@@ -45,10 +45,11 @@ export class PrefixTable {
   private readonly scratch: PrefixKey = new PrefixKey();
   private readonly unused: IdQueue<PrefixId> = new IdQueue();
   private readonly ids: Int32Array = new Int32Array(TIDY_STEP);
-  /** The last place takes what is fetched ahead, which the compiler would otherwise leave out. */
-  private readonly hashes: Int32Array = new Int32Array(TIDY_STEP + 1);
+  private readonly hashes: Int32Array = new Int32Array(TIDY_STEP);
+  /** Takes what is fetched ahead, which the compiler would otherwise leave out. */
+  private readonly fetched: Int32Array = new Int32Array(1);
 
-  private lastFound: number = NONE;
+  private lastFound: PrefixId = NONE;
   private hasGrown = false;
 
   get size(): number {
@@ -60,26 +61,29 @@ export class PrefixTable {
     return this.records.end;
   }
 
-  /** The id of a prefix, or `NONE`. */
-  find(key: PrefixKey): PrefixId {
-    return this.isNext(key) ? (++this.lastFound as PrefixId) : this.search(key, key.hash());
+  /** The id of a prefix, or `NONE`. A right guess spares the search. */
+  find(key: PrefixKey, guess: PrefixId = NONE): PrefixId {
+    return this.confirms(guess, key) ? this.lastFound : this.search(key, key.hash());
   }
 
   /** Whether an id, which need not be in use, is that of a prefix. */
   is(id: PrefixId, key: PrefixKey): boolean {
     if (id >= this.end || (this.records.get(id, STATUS) & IDENTITY) !== identityOf(key))
       return false;
-    if (key.family === "ipv4") return this.records.get(id, ADDRESS) === key.words[0];
-    return this.load(id, this.scratch).compare(key) === 0;
+    const address: number = this.records.get(id, ADDRESS);
+    if (key.family === "ipv4") return address === key.words[0];
+    for (let at = 0; at < 4; at++) if (this.wide.get(address, at) !== key.words[at]) return false;
+    return true;
   }
 
-  /** Most often the id of the prefix with this hash; else `NONE` or another's. */
-  guess(hash: number): PrefixId {
-    return this.index.guess(hash);
+  /** Replaces hashes by ids: most often that of the prefix with the hash, else `NONE` or another's. */
+  guessAll(hashes: Int32Array, count: number): void {
+    this.fetchSlots(hashes, count);
+    for (let at = 0; at < count; at++) hashes[at] = this.index.first(hashes[at]);
   }
 
-  intern(key: PrefixKey): PrefixId {
-    if (this.isNext(key)) return ++this.lastFound as PrefixId;
+  intern(key: PrefixKey, guess: PrefixId = NONE): PrefixId {
+    if (this.confirms(guess, key)) return this.lastFound;
     const hash: number = key.hash();
     const found: PrefixId = this.search(key, hash);
     if (found !== NONE) return found;
@@ -159,7 +163,7 @@ export class PrefixTable {
       hashes[count] = this.load(id, this.scratch).hash();
       ids[count++] = id;
     }
-    for (let at = 0; at < count; at++) hashes[TIDY_STEP] |= this.guess(hashes[at]);
+    this.fetchSlots(hashes, count);
     for (let at = 0; at < count; at++) {
       const id = ids[at] as PrefixId;
       this.index.remove(hashes[at], id);
@@ -169,9 +173,16 @@ export class PrefixTable {
     return this.unused.size > 0;
   }
 
-  /** Prefixes that came together once often do so again, and were given ids in a row. */
-  private isNext(key: PrefixKey): boolean {
-    return this.is((this.lastFound + 1) as PrefixId, key);
+  /** With no guess it tries the next id: prefixes that came together once often do so again. */
+  private confirms(guess: PrefixId, key: PrefixKey): boolean {
+    this.lastFound = guess === NONE ? ((this.lastFound + 1) as PrefixId) : guess;
+    return this.is(this.lastFound, key);
+  }
+
+  private fetchSlots(hashes: Int32Array, count: number): void {
+    let all = 0;
+    for (let at = 0; at < count; at++) all |= this.index.fetch(hashes[at]);
+    this.fetched[0] = all;
   }
 
   private search(key: PrefixKey, hash: number): PrefixId {

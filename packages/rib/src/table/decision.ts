@@ -35,7 +35,7 @@ const stale: Step = step("stale", (sets: AttributeSets, set: SetId): number =>
 );
 const localPref: Step = step(
   "local-pref",
-  (sets: AttributeSets, set: SetId): number => 0xffffffff - sets.localPref(set),
+  (sets: AttributeSets, set: SetId): number => 0 - sets.localPref(set),
 );
 const pathLength: Step = step("as-path-length", (sets: AttributeSets, set: SetId): number =>
   sets.pathLength(set),
@@ -82,6 +82,11 @@ const STEPS: Readonly<Record<TieBreak, readonly Step[]>> = {
   rfc1654: [...PREFERENCE, med, interiorCost, external, ...LAST_RESORT],
 };
 
+function arePreferredAlike(sets: AttributeSets, a: SetId, b: SetId): boolean {
+  const isStale: boolean = sets.has(a, SetFlag.LLGR_STALE);
+  return isStale === sets.has(b, SetFlag.LLGR_STALE) && sets.localPref(a) === sets.localPref(b);
+}
+
 /** Chooses among the eligible paths to one prefix, whatever the order of their arrival. */
 export class Decision {
   tieBreak: TieBreak;
@@ -113,15 +118,26 @@ export class Decision {
 
   /** How a new path fares against the best, where that is certain without the other paths. */
   challenge(path: PathId, best: PathId): Outcome {
+    const { paths, sets } = this;
+    const set: SetId = paths.accepted(path);
+    const source: Source = paths.source(path);
+    const bestSet: SetId = paths.accepted(best);
+    const bestSource: Source = paths.source(best);
+    // Most contests end at the path's length, and need not go through the steps for that.
+    if (this.tieBreak === "rfc4271" && source.kind === bestSource.kind) {
+      const longer: number = sets.pathLength(set) - sets.pathLength(bestSet);
+      if (longer !== 0 && arePreferredAlike(sets, set, bestSet))
+        return longer > 0 ? "loses" : "wins";
+    }
     let exposed = false;
     for (const each of STEPS[this.tieBreak]) {
-      const key: number = this.key(each, path);
-      if (each.perNeighbor && this.neighbor(path) !== this.neighbor(best)) {
+      const key: number = each.key(sets, set, source);
+      if (each.perNeighbor && sets.neighborAs(set) !== sets.neighborAs(bestSet)) {
         // A third path, from its own neighbour, may have a lower MED.
         exposed = key > 0;
         continue;
       }
-      const bestKey: number = this.key(each, best);
+      const bestKey: number = each.key(sets, bestSet, bestSource);
       if (key > bestKey) return "loses";
       if (key < bestKey) return exposed || each.perNeighbor ? "unsure" : "wins";
     }

@@ -89,11 +89,12 @@ export class Importer {
     admission.begin(family, attributes);
     this.contest.forget();
     for (let at = 0, index = 0; at < prefixes.length; at += nlriSize(key.length), index++) {
+      const guess: PrefixId = table.lookAhead.next();
       if (!isUnicast(key.read(family, prefixes, at))) {
         this.warn("prefix", `${key} is not a unicast prefix, and is ignored`);
         continue;
       }
-      const prefix: PrefixId = table.prefixes.intern(key);
+      const prefix: PrefixId = table.prefixes.intern(key, guess);
       const ruling: Ruling = admission.judge(key);
       if (ruling.verdict === Rejected.AS_LOOP) this.detectContradiction(prefix);
       if (isPlain) table.announce(prefix, source, ruling.received, ruling.verdict, 0, this.contest);
@@ -129,7 +130,10 @@ export class Importer {
     const { table, source, key } = this;
     const isPlain: boolean = !this.isTapped && !this.damper?.isOn;
     for (let at = 0, index = 0; at < prefixes.length; at += nlriSize(key.length), index++) {
-      const prefix: PrefixId = table.prefixes.find(key.read(family, prefixes, at));
+      const prefix: PrefixId = table.prefixes.find(
+        key.read(family, prefixes, at),
+        table.lookAhead.next(),
+      );
       if (prefix === NONE) continue;
       const identifier: number = pathIds ? pathIds[index] : 0;
       if (!isPlain) {

@@ -8,6 +8,7 @@ import type { RibOptions } from "../types.js";
 import { Chains } from "./chains.js";
 import type { Contest } from "./contest.js";
 import { Decision, type Outcome } from "./decision.js";
+import { LookAhead } from "./look-ahead.js";
 import { isAccepted, Paths, type Received, type Verdict } from "./paths.js";
 import { type Source, Sources } from "./sources.js";
 import { Validation } from "./validation.js";
@@ -37,6 +38,7 @@ export class RouteTable {
   readonly sources: Sources;
   readonly paths: Paths;
   readonly chains: Chains;
+  readonly lookAhead: LookAhead;
   readonly decision: Decision;
   readonly validation: Validation;
   /** The prefixes that changed, each once, until the peers are marked. */
@@ -54,6 +56,7 @@ export class RouteTable {
     this.sources = new Sources(this.identity);
     this.paths = new Paths(this.sets, this.sources);
     this.chains = new Chains(this.prefixes, this.paths);
+    this.lookAhead = new LookAhead(this.prefixes, this.paths, this.sets);
     this.decision = new Decision(this.paths, this.sets, options.tieBreak ?? "rfc4271");
     this.validation = new Validation(this.identity);
   }
