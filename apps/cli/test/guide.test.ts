@@ -2,6 +2,7 @@ import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { eventually, freePort, polybgp, start, tempFolder } from "./support/command.js";
+import { followGuide } from "./support/guide.js";
 
 test("the guide to a legacy router goes as it says", async () => {
   const text = readFileSync(
@@ -38,4 +39,8 @@ test("the guide to a legacy router goes as it says", async () => {
     }
   }
   expect(commands).toBe(5);
+});
+
+test("the guide to FlowSpec goes as it says", async () => {
+  expect(await followGuide("flowspec.md", [2179])).toBe(4);
 });

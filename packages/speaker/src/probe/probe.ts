@@ -12,13 +12,15 @@ import type {
 import { FAMILIES, FAULTS, familyOf, formatIpv4 } from "@polybgp/core/toolkit";
 import { BGP_PORT, formatSocketAddress, normalAddress } from "../addresses.js";
 import { systemClock } from "../clock.js";
-import { unprotected } from "../config/plan.js";
-import { byVersion, objectionOf } from "../config/profile.js";
-import { host as hostShape, probeShape } from "../config/shapes.js";
+import { unprotected } from "../config/guards.js";
+import { PROBE } from "../config/keys/speaker.js";
+import { readOption } from "../config/reading/reading.js";
+import { HOST } from "../config/reading/scalars.js";
+import { byVersion, objectionOf } from "../config/versions.js";
 import { NetworkError, OptionError, type OptionProblem } from "../errors.js";
 import { tcp } from "../net/tcp.js";
 import type { ProbeOptions } from "../options.js";
-import type { Clock, DialTarget } from "../platform.js";
+import type { Clock, DialTarget, Protection } from "../platform.js";
 import type { Sighting } from "../sighting.js";
 import type { ProbedVersion, ProbeResult } from "../types.js";
 import { Call } from "./call.js";
@@ -84,7 +86,11 @@ class Probe {
   constructor(address: string, options: ProbeOptions) {
     const { port = BGP_PORT, localAddress, password, ttlSecurity } = options;
     this.options = options;
-    this.target = { address, port, localAddress, password, ttlSecurity };
+    // Once read, `ttlSecurity` is a number of hops.
+    const protection: Protection = ttlSecurity
+      ? { ttlSecurity: true, hops: Number(ttlSecurity) }
+      : {};
+    this.target = { address, port, localAddress, password, ...protection };
     this.clock = options.clock ?? systemClock;
     this.timeout = options.timeout ?? TIMEOUT;
     this.protocols = byVersion(options.protocols);
@@ -277,8 +283,9 @@ class Probe {
  * least. Rejects with an `OptionError`, or with a `NetworkError` if it cannot be reached at all.
  */
 export async function probe(host: string, options: ProbeOptions): Promise<ProbeResult> {
-  const problems: OptionProblem[] = [...hostShape(host, ["host"]), ...probeShape(options, [])];
-  if (problems.length === 0) problems.push(...unprotected(options.transport ?? tcp, options, []));
+  const address: string = readOption(HOST, host, "host");
+  const read = readOption(PROBE, options) as ProbeOptions;
+  const problems: OptionProblem[] = unprotected(read.transport ?? tcp, read, []);
   if (problems.length > 0) throw new OptionError(problems);
-  return new Probe(normalAddress(host), options).run();
+  return new Probe(normalAddress(address), read).run();
 }
