@@ -1,5 +1,5 @@
 import { formatFlow } from "@polybgp/core";
-import { named } from "@polybgp/daemon/text/changes";
+import { named } from "@polybgp/daemon/text/names";
 import type { FlowDelivery, FlowIneligibleReason, TableFlow } from "@polybgp/rib";
 import { type Cell, tableLines } from "../output/table.js";
 import { byRule, pathOf } from "./routes.js";

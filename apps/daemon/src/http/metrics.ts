@@ -40,6 +40,8 @@ function addGroup<T>(registry: Registry, daemon: Daemon, group: MetricGroup<T>):
       registers: [registry],
       collect(): void {
         metric.reset();
+        // A reset leaves a 0 in a metric without labels, even if its feature is off.
+        if (!label && !by) metric.remove({});
         for (const item of items()) record(label ? { [label[0]]: label[1](item) } : {}, read(item));
       },
     });

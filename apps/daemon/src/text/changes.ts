@@ -1,14 +1,6 @@
 import type { ConfigurationChanges } from "@polybgp/speaker";
 import { kebabCase } from "../config/key-names.js";
-import { escapeText } from "./escape.js";
-
-const MAX_NAMED: number = 10;
-
-/** Some names, and a count of the rest. */
-export function named(names: readonly string[]): string {
-  const more: string = names.length > MAX_NAMED ? ` and ${names.length - MAX_NAMED} more` : "";
-  return escapeText(names.slice(0, MAX_NAMED).join(", ")) + more;
-}
+import { named } from "./names.js";
 
 /** What a reload did, a kind of change to a line. */
 export function describeChanges({ settings, ...lists }: ConfigurationChanges): string[] {

@@ -1,7 +1,6 @@
 // The arguments and flags that `announce` and `withdraw` share.
 
 import { FLOW_MATCH_KEYS } from "@polybgp/core/toolkit";
-import { kebabCase } from "@polybgp/daemon/config/key-names";
 import { type Command, Option } from "commander";
 import { clientCommand } from "../../registration.js";
 
@@ -19,7 +18,9 @@ export function flowCommand(parent: Command, ...examples: string[]): Command {
     'What to match. A value is 53, 1024-2048 or "ge 5", and commas separate alternatives:',
   );
   for (const { key, kind, description } of FLOW_MATCH_KEYS) {
-    const flags = `--${kebabCase(key)} <${kind === "prefix" ? "prefix" : "values"}>`;
+    // Not `kebabCase`, whose module would make every command load the speaker.
+    const name: string = key.replace(/[A-Z]/g, "-$&").toLowerCase();
+    const flags = `--${name} <${kind === "prefix" ? "prefix" : "values"}>`;
     command.option(flags, description.replaceAll("`", '"'), append);
   }
   return command

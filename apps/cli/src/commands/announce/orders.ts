@@ -93,6 +93,7 @@ export async function sendOrders(
   }
   const { announced, withdrawn, unknown, firstUnknown, repeated } = last as OrderReport;
   if (repeated > 0) warn(`${counted(repeated, "more warning")} of the same kinds`);
+  if (announced + withdrawn + unknown + refusals.length === 0) warn("the input has no prefix");
   const result: object = {
     ...((verb === "announce" || announced > 0) && { announced }),
     ...((verb === "withdraw" || withdrawn + unknown > 0) && { withdrawn, unknown, firstUnknown }),

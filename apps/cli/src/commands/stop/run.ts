@@ -1,5 +1,5 @@
 import type { StopOutcome } from "@polybgp/daemon/actions";
-import { named } from "@polybgp/daemon/text/changes";
+import { named } from "@polybgp/daemon/text/names";
 import { NoAnswer, request } from "../../control/client.js";
 import { printResult, warn } from "../../output/print.js";
 import type { ClientOptions } from "../../registration.js";
