@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { peerBecomes, routesBecome, startPeer } from "./support/bridge.js";
-import { eventually, freePort, start } from "./support/command.js";
+import { eventually, freePort, polybgp, start } from "./support/command.js";
 import { openPeer, startDaemon } from "./support/daemon.js";
 
 let [bridge, upstream, config, site] = [];
@@ -27,6 +27,7 @@ beforeAll(async () => {
   config = {
     http: "127.0.0.1:0",
     listen: [],
+    "mrt-log": { folder: "log" },
     routes: { prefix: "11.0.0.0/8", check: { command: ["false"], interval: 600 } },
     peers: [old.keys, { ...upstream.keys, import: SANITY, description: "Transit" }, gone],
   };
@@ -135,6 +136,22 @@ test("a dry run tells what a reload would do, and does none of it", async () => 
   bridge.configure(config);
 });
 
+test("the table of the past takes the same flags, with the daemon or without", async () => {
+  const flags = ["show", "routes", "--origin-as", "64501"];
+  await routesBecome(
+    bridge,
+    ["--at", "0s ago", "--origin-as", "64501"],
+    [{ prefix: "10.1.0.0/16", from: "upstream" }, { prefix: "10.1.2.0/25" }],
+  );
+  expect(await polybgp([...flags, "--count", "--from-log", `${bridge.folder}/log`])).toMatchObject({
+    status: 0,
+    stdout: "2 prefixes, 2 paths\n",
+  });
+  expect((await bridge.run([...flags, "--at", "2001-01-01T00:00Z"])).stderr).toContain(
+    "has nothing from",
+  );
+});
+
 describe("HTTP", () => {
   const api = async (path) => (await fetch(`${site}api/${path}`)).json();
 
@@ -151,6 +168,17 @@ describe("HTTP", () => {
     });
     expect((await api("search?target=10.0.0.0/9")).hints).toContain("10.0.0.0/8 covers it");
     expect((await fetch(`${site}api/search?limit=1001`)).status).toBe(400);
+  });
+
+  test("a history has the latest events up to its limit", async () => {
+    expect(await api("history?prefix=172.16.0.0/16")).toMatchObject({
+      events: [{ peer: "upstream", route: { asPath: [65004, 7018] } }],
+      truncated: false,
+    });
+    expect(await api("history?prefix=10.0.0.0/8&limit=1")).toMatchObject({
+      events: [{}],
+      truncated: true,
+    });
   });
 
   test("the activity adds up to the UPDATEs that were counted", async () => {
@@ -171,6 +199,7 @@ describe("HTTP", () => {
         'polybgp_peer_drained{peer="upstream"} 0',
         'polybgp_check_healthy{prefix="11.0.0.0/8"} 0',
         "polybgp_reload_failed 0",
+        "polybgp_mrt_log_problems 0",
       ]),
     );
     expect((await bridge.run(["show", "peers"])).stdout).toContain("established (drained)");

@@ -48,6 +48,8 @@ export const HANDLERS: Readonly<Record<string, Handler>> = {
   ],
   "mrt-load": async ({ speaker }: Daemon, request: ControlRequest): Promise<void> =>
     (await import("./mrt/handlers.js")).loadTable(speaker, request),
+  "mrt-unload": async ({ speaker }: Daemon): Promise<unknown> =>
+    (await import("./mrt/handlers.js")).unloadTable(speaker),
   async *"mrt-save"({ speaker }: Daemon): AsyncGenerator<unknown> {
     yield* (await import("./mrt/handlers.js")).saveTable(speaker);
   },

@@ -1,11 +1,12 @@
 import type { LogEntry, LogLevel } from "@polybgp/speaker";
-import { type Logger, pino, stdTimeFunctions } from "pino";
 import { type Destination, StandardError } from "./log-destination.js";
-import { escapeJson, escapeText } from "./text/escape.js";
+import { escapeText, toJson } from "./text/escape.js";
 import { paint, type Style } from "./text/style.js";
 
 /** The most that waits for a slow reader of the log, in octets. */
 const MAX_BACKLOG: number = 4 * 1024 * 1024;
+
+const LEVELS: readonly LogLevel[] = ["debug", "info", "warn", "error"];
 
 const LEVEL_STYLES: Readonly<Record<LogLevel, Style>> = {
   debug: "dim",
@@ -24,16 +25,19 @@ export interface LogOptions {
   readonly logFormat?: "json" | "text";
 }
 
-function asText(line: string): string {
-  const { time, level, msg, peer, event: _, ...others } = JSON.parse(line);
-  const fields: string[] = Object.entries(others).map(
-    ([name, value]: [string, unknown]): string => `${name}=${String(value) || "none"}`,
-  );
+function asJson({ level, message, ...fields }: LogEntry): string {
+  return `${toJson({ level, time: new Date(), ...fields, msg: message })}\n`;
+}
+
+function asText({ level, message, peer, event: _, ...others }: LogEntry): string {
+  const fields: string[] = Object.entries(others)
+    .filter(([, value]: [string, unknown]): boolean => value !== undefined)
+    .map(([name, value]: [string, unknown]): string => `${name}=${String(value) || "none"}`);
   const words: string[] = [
-    paint("dim", new Date(time).toTimeString().slice(0, 8), process.stderr),
-    paint(LEVEL_STYLES[level as LogLevel], level.padEnd(5), process.stderr),
+    paint("dim", new Date().toTimeString().slice(0, 8), process.stderr),
+    paint(LEVEL_STYLES[level], level.padEnd(5), process.stderr),
     peer === undefined ? "" : paint("bold", `${escapeText(peer)}:`, process.stderr),
-    escapeText(msg),
+    escapeText(message),
     paint("dim", escapeText(fields.join(" ")), process.stderr),
   ];
   return `${words.filter(Boolean).join(" ")}\n`;
@@ -45,30 +49,18 @@ export function createLog(
   destination: Destination = new StandardError(),
 ): Log {
   const text: boolean = logFormat ? logFormat === "text" : process.stderr.isTTY;
-  const logger: Logger = pino(
-    {
-      level: logLevel,
-      base: null,
-      timestamp: stdTimeFunctions.isoTime,
-      formatters: { level: (level: string): object => ({ level }) },
-    },
-    {
-      write: (line: string): void => destination.write(text ? asText(line) : escapeJson(line)),
-    },
-  );
+  const levels: readonly LogLevel[] = LEVELS.slice(LEVELS.indexOf(logLevel));
+  const write: Log = (entry: LogEntry): void => destination.write((text ? asText : asJson)(entry));
   let dropped = 0;
-  return ({ level, message, ...fields }: LogEntry): void => {
-    if (!logger.isLevelEnabled(level)) return;
+  return (entry: LogEntry): void => {
+    if (!levels.includes(entry.level)) return;
     if (destination.backlog > MAX_BACKLOG) {
       dropped++;
       return;
     }
-    if (dropped > 0)
-      logger.warn(
-        { event: "log-dropped", dropped },
-        "the log could not be written for a while, so records were dropped",
-      );
+    const message = "the log could not be written for a while, so records were dropped";
+    if (dropped > 0) write({ level: "warn", event: "log-dropped", message, dropped });
     dropped = 0;
-    logger[level](fields, message);
+    write(entry);
   };
 }

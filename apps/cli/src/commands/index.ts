@@ -7,6 +7,7 @@ import { registerDecode } from "./decode.js";
 import { registerDemo } from "./demo.js";
 import { registerEncode } from "./encode.js";
 import { registerExplain } from "./explain.js";
+import { registerHistory } from "./history.js";
 import { registerInit } from "./init.js";
 import { registerMrt } from "./mrt.js";
 import { registerPeer } from "./peer.js";
@@ -35,6 +36,7 @@ export const COMMANDS: readonly ((program: Command) => void)[] = [
   registerStatus,
   registerShow,
   registerExplain,
+  registerHistory,
   registerAnnounce,
   registerWithdraw,
   registerPeer,

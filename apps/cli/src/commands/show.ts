@@ -19,6 +19,7 @@ function registerRoutes(show: Command): void {
     "show routes --within 10.0.0.0/8 --as-path _64500_",
     "show routes --from upstream --rejected",
     "show routes --to old-router --withheld",
+    'show routes 10.0.0.0/8 --at "1h ago"',
   )
     .aliases(["route", "rib"])
     .description("list or search the paths in the table, with * on the best")
@@ -38,6 +39,18 @@ function registerRoutes(show: Command): void {
     .option("--to <peer>", "the routes that this peer is sent, as it reads them")
     .option("--withheld", "with --to: those that it cannot be sent, and why")
     .option("--count", "print only how many prefixes and paths match")
+    .addOption(
+      new Option(
+        "--at <time>",
+        'the table as it was, from mrt-log: 2024-01-31T16:00Z or "10m ago"',
+      ).conflicts(["to", "withheld"]),
+    )
+    .addOption(
+      new Option("--from-log <folder>", "read these MRT files, with no daemon").conflicts([
+        "to",
+        "withheld",
+      ]),
+    )
     .action(
       async (target: string | undefined, options: RoutesOptions): Promise<void> =>
         (await import("./show/routes.js")).showRoutes(target, options),

@@ -9,7 +9,7 @@ import { statusOf } from "../status.js";
 import type { Endpoint } from "../values.js";
 import { Activity } from "./activity.js";
 import { createMetrics } from "./metrics.js";
-import { search, take } from "./search.js";
+import { history, search, take } from "./search.js";
 import { type Site, serveSite } from "./site.js";
 
 /** The most requests at one time that each walk the table or the log. */
@@ -34,6 +34,7 @@ const QUICK: Readonly<Record<string, Answer>> = {
 
 const LONG: Readonly<Record<string, Answer>> = {
   search: ({ speaker }: Daemon, params: Params): unknown => search(speaker, params),
+  history,
 };
 
 /** The query, with names as the command's flags or as its JSON has them. */

@@ -2,9 +2,12 @@
 
 import type { RouteTotal } from "@polybgp/rib";
 import type { Speaker } from "@polybgp/speaker";
-import { optionalText } from "../control/params.js";
+import { optionalText, requiredText } from "../control/params.js";
 import type { Params } from "../control/protocol.js";
+import { Failure } from "../failure.js";
+import type { HistoryEvent } from "../mrt/history/history.js";
 import { hintsFor, type ListedRoute, listRoutes, totalOf } from "../queries.js";
+import type { Daemon } from "../service.js";
 import { readFlag, readInteger } from "../values.js";
 
 const USUAL_LIMIT = 100;
@@ -20,7 +23,7 @@ export interface SearchResult extends RouteTotal {
 }
 
 /** How many items a request may be given. */
-export function limitOf(params: Params): number {
+function limitOf(params: Params): number {
   const read = (text: string): number => readInteger(text, 0, MAX_LIMIT);
   return readFlag("limit", optionalText(params, "limit"), read) ?? USUAL_LIMIT;
 }
@@ -44,4 +47,35 @@ export async function search(speaker: Speaker, params: Params): Promise<SearchRe
   const missed: boolean = total.paths === 0 && params.target !== undefined;
   const hints: string[] = missed ? await hintsFor(speaker, params) : [];
   return { ...total, routes, truncated: total.paths > limit, hints };
+}
+
+/** The JSON of `/api/history`. */
+export interface HistoryResult {
+  /** The latest, oldest first. */
+  readonly events: readonly HistoryEvent[];
+  /** There are earlier ones. */
+  readonly truncated: boolean;
+}
+
+/** The last events of `prefix` in the MRT log. It stops reading when the client has gone. */
+export async function history(
+  { speaker, config }: Daemon,
+  params: Params,
+  signal: AbortSignal,
+): Promise<HistoryResult> {
+  const [prefix, limit]: [string, number] = [requiredText(params, "prefix"), limitOf(params)];
+  if (!config.mrtLog) throw new Failure("there is no history, since mrt-log is not set");
+  const { historyOf } = await import("../mrt/history/history.js");
+  const events: HistoryEvent[] = await take(
+    historyOf(config.mrtLog.folder, prefix, {
+      since: optionalText(params, "since"),
+      until: optionalText(params, "until"),
+      limit: limit + 1,
+      peers: speaker.peers(),
+      signal,
+    }),
+    limit + 1,
+  );
+  const truncated: boolean = events.length > limit;
+  return { events: events.slice(Number(truncated)), truncated };
 }

@@ -11,9 +11,10 @@ export type Parts = {
 };
 
 /** Loads the code of each part that is configured. None changes anything before its `attach`. */
-export async function openParts({ state, kernel }: Config, log: Log): Promise<Parts> {
+export async function openParts({ state, kernel, mrtLog }: Config, log: Log): Promise<Parts> {
   return {
     ...(state && { state: new (await import("../state/keeper.js")).StateKeeper(state, log) }),
     ...(kernel && { kernel: await (await import("../forwarding.js")).openForwarding(kernel, log) }),
+    ...(mrtLog && { mrtLog: (await import("../mrt/log/mrt-log.js")).openMrtLog(mrtLog, log) }),
   };
 }

@@ -180,6 +180,11 @@ export class StateKeeper implements Part {
     this.log({ level: "error", event: "state-damaged", message: this.damage });
   }
 
+  private warnOfOverride(prefix: string): void {
+    const message = `the saved announcement of ${prefix} replaces the configured route, and any check of it; "polybgp withdraw ${prefix}" and a reload end that`;
+    this.log({ level: "warn", event: "state-override", message });
+  }
+
   /** Does all that can be done again, and gives the faults of the rest. */
   private apply(speaker: Speaker, { peers, routes, flows }: SavedState): string[] {
     const faults: string[] = [];
@@ -207,6 +212,8 @@ export class StateKeeper implements Part {
         const route: LocalRoute = localRoute("", readRouteFlags(flags));
         for (const prefix of prefixes) {
           attempt((): void => {
+            // Only a configured route has a warning about its withdrawal.
+            if (speaker.withdrawWarnings(prefix).length > 0) this.warnOfOverride(prefix);
             speaker.announce({ ...route, prefix });
             this.routes.set(prefix, flags);
           });

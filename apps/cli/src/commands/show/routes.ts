@@ -1,3 +1,4 @@
+import type { Params } from "@polybgp/daemon/control/protocol";
 import { UsageError } from "@polybgp/daemon/failure";
 import type { ListedRoute, PeerReport } from "@polybgp/daemon/queries";
 import type { RouteTotal } from "@polybgp/rib";
@@ -7,12 +8,14 @@ import { type Cell, Table } from "../../output/table.js";
 import type { ClientOptions } from "../../registration.js";
 import { ROUTE_HEADINGS, routeRow } from "../../views/routes.js";
 import { counted } from "../../views/words.js";
+import type { LogFlags } from "../history/log-source.js";
 
 /** So many routes are gathered before the first is printed, so that the columns fit them all. */
 const ROWS_AHEAD = 1000;
 
 /** The flags of `polybgp show routes`. Those that only select routes go to the daemon unread. */
-export interface RoutesOptions extends ClientOptions {
+export interface RoutesOptions extends ClientOptions, LogFlags {
+  readonly at?: string;
   readonly to?: string;
   readonly withheld?: boolean;
   readonly count?: boolean;
@@ -51,12 +54,19 @@ async function hintsOf(target: string | undefined, options: RoutesOptions): Prom
   return target === undefined ? [] : ask(options, "hints", { target });
 }
 
+async function showPast(params: Params, options: RoutesOptions): Promise<void> {
+  const { countPast, listPast } = await import("./past.js");
+  if (options.count) return printTotal(options, await countPast(params, options));
+  return printRoutes(options, listPast(params, options), async (): Promise<string[]> => []);
+}
+
 /** Lists or counts the routes that the flags select. */
 export async function showRoutes(
   target: string | undefined,
   options: RoutesOptions,
 ): Promise<void> {
-  const params = { ...options, target };
+  const params: Params = { ...options, target };
+  if (options.at !== undefined || options.fromLog !== undefined) return showPast(params, options);
   if (options.withheld && options.to === undefined)
     throw new UsageError("--withheld needs --to PEER");
   if (options.count) return printTotal(options, await ask(options, "count", params));
