@@ -25,22 +25,21 @@ const LOSSLESS: Link = {
   extendedNextHop: true,
 };
 
-const updates: OctetWriter = new OctetWriter();
-
 /** Writes the Route Monitoring messages of one view of one peer. Times are milliseconds since 1970. */
 export class RouteWriter {
-  /** Both headers, up to the timestamp. */
-  private readonly start: Uint8Array;
+  /** Both headers, with the last time that was given. */
+  private readonly headers: OctetWriter = new OctetWriter();
+  private readonly stamped: Uint8Array;
+  private time = 0;
   private readonly writer: UpdateWriter;
   /** Only for routes that need it, as some collectors take no longer UPDATE than 4096 octets. */
   private readonly extended: UpdateWriter;
 
   /** `addPath` lists the families whose prefixes have path identifiers. Throws a `ValueError`. */
   constructor(peer: Omit<PeerHeader, "time" | "microseconds">, addPath: readonly Family[] = []) {
-    const out: OctetWriter = new OctetWriter();
-    beginMessage(out, TYPES.indexOf("route-monitoring"));
-    writePeer(out, { ...peer, time: 0, microseconds: 0 });
-    this.start = out.take().slice(0, -TIMESTAMP_SIZE);
+    beginMessage(this.headers, TYPES.indexOf("route-monitoring"));
+    writePeer(this.headers, { ...peer, time: 0, microseconds: 0 });
+    this.stamped = this.headers.view();
     this.writer = bgp4.updateWriter({ ...LOSSLESS, addPath });
     this.extended = bgp4.updateWriter({ ...LOSSLESS, addPath, extendedMessages: true });
   }
@@ -48,31 +47,49 @@ export class RouteWriter {
   /** Appends routes as BGP-4 UPDATEs with four-octet AS numbers. */
   routes(out: OctetWriter, change: RouteChange, time: number): void {
     const { family, prefixes, attributes, pathIds } = change;
-    updates.reset();
+    const start: number = this.begin(out, time);
     const refused: boolean =
       !attributes ||
-      (this.writer.announce(updates, family, attributes, prefixes, pathIds) !== undefined &&
-        this.extended.announce(updates, family, attributes, prefixes, pathIds) !== undefined);
+      (this.writer.announce(out, family, attributes, prefixes, pathIds) !== undefined &&
+        this.extended.announce(out, family, attributes, prefixes, pathIds) !== undefined);
     // A route that fits no UPDATE must not leave an older one standing.
-    if (refused) this.writer.withdraw(updates, family, prefixes, pathIds);
-    this.updates(out, updates.view(), time);
+    if (refused) this.writer.withdraw(out, family, prefixes, pathIds);
+    const length: number = out.length - start - this.stamped.length;
+    if (length > 0 && length <= bgp4.maxLength) {
+      endMessage(out, start);
+    } else {
+      // These are several UPDATEs, or none, and each needs headers of its own.
+      const octets: Uint8Array = out.view(out.length - length).slice();
+      out.length = start;
+      this.updates(out, octets, time);
+    }
   }
 
   /** Appends the mark that a family's routes are complete. */
   endOfRib(out: OctetWriter, family: Family, time: number): void {
-    this.writer.endOfRib(updates.reset(), family);
-    this.updates(out, updates.view(), time);
+    const start: number = this.begin(out, time);
+    this.writer.endOfRib(out, family);
+    endMessage(out, start);
   }
 
   /** Appends whole, well-formed BGP-4 UPDATEs as they are. */
   updates(out: OctetWriter, octets: Uint8Array, time: number): void {
-    const seconds: number = Math.floor(time / 1000);
-    const microseconds: number = Math.floor((time - seconds * 1000) * 1000);
     for (let at = 0, end = 0; at < octets.length; at = end) {
       end = at + (uint16At(octets, at + BGP_LENGTH_OFFSET) || octets.length - at);
-      const start: number = out.length;
-      out.octets(this.start).uint32(seconds).uint32(microseconds).octets(octets, at, end);
-      endMessage(out, start);
+      const start: number = this.begin(out, time);
+      endMessage(out.octets(octets, at, end), start);
     }
+  }
+
+  private begin(out: OctetWriter, time: number): number {
+    if (time !== this.time) {
+      const seconds: number = Math.floor(time / 1000);
+      this.time = time;
+      this.headers.length -= TIMESTAMP_SIZE;
+      this.headers.uint32(seconds).uint32(Math.floor((time - seconds * 1000) * 1000));
+    }
+    const start: number = out.length;
+    out.octets(this.stamped);
+    return start;
   }
 }

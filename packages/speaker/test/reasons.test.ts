@@ -72,6 +72,20 @@ test.for([
   },
 );
 
+test("a lost link is no crash, and a peer without IPv4 is no old router", async () => {
+  const peers = [peer(2), peer(3, { families: ["ipv6"], as: 65000 })];
+  const { world, speaker, join } = await hub({ routes: ["20.0.0.0/8"], peers });
+  for (let round = 0; round < 2; round++) {
+    speaker.host.change({ links: speaker.host.links });
+    await join(2, { version: 3 });
+    await join(3, { as: 65000, capabilities: "01 04 00020001" });
+    speaker.host.change({ links: [] });
+  }
+  await world.run(0);
+  expect(speaker.peers().map(({ flaps }) => flaps)).toEqual([2, 2]);
+  expect([...speaker.logged("advice"), ...speaker.logged("legacy-next-hop")]).toEqual([]);
+});
+
 test("a connection with a password that times out points to the password", async () => {
   const { world } = await hub({});
   const transport = { ...world.transport(at(9)), whyUnprotected: () => undefined };

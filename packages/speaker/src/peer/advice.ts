@@ -11,7 +11,7 @@ const OWN_NEXT_HOP = "set next-hop-self for this peer";
 
 /** Whether a connection is of a version before BGP-4. */
 export function isClassful({ writer }: Agreement): boolean {
-  return writer.refuse(...SUBNET) !== undefined;
+  return writer.refuse(...SUBNET) === "subnet";
 }
 
 function carriesCommunities({ writer }: Agreement): boolean {

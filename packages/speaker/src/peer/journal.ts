@@ -91,6 +91,7 @@ export class Journal {
   private lastAttempt: Dated | undefined;
   /** Whether `lastError` says why the peer is down now, so that a silent close must not replace it. */
   private isTelling = false;
+  private isExplained = false;
   /** The connections in a row that ended as if the peer had crashed on our UPDATEs. */
   private crashes = 0;
   /** The AS in the last OPEN, for a range that takes any. */
@@ -161,7 +162,7 @@ export class Journal {
   down(closure: Closure, { agreement, wroteAt }: Exchange, detail?: string): void {
     const isSoon: boolean =
       wroteAt !== undefined && this.context.clock.now() - wroteAt < CRASH_WINDOW;
-    this.crashes = isSoon && isSilent(closure) ? this.crashes + 1 : 0;
+    this.crashes = isSoon && isSilent(closure) && !this.isExplained ? this.crashes + 1 : 0;
     this.flaps++;
     const advice: string | undefined =
       this.crashes > 1 ? adviceOnCrashes(agreement) : adviceOn(closure, this.plan, agreement);
@@ -169,6 +170,7 @@ export class Journal {
     this.context.events.emit("peer-down", { ...this.subject, ...error });
     this.record(isChosen(closure) ? "info" : "warn", "peer-down", `down: ${error.reason}`);
     this.remember(closure, error);
+    this.isTelling ||= this.isExplained;
   }
 
   /** Notes when the peering's last closure changed. */
@@ -178,9 +180,11 @@ export class Journal {
     this.remember(closure, { ...errorOf(closure), ...(advice && { advice }) });
   }
 
-  /** The last error says why the peer is down, although the connection ended in silence. */
-  keepLastError(): void {
-    this.isTelling = true;
+  /** Runs a task that ends connections for a cause that we know, though with no NOTIFICATION. */
+  explaining(task: () => void): void {
+    this.isExplained = true;
+    task();
+    this.isExplained = false;
   }
 
   /** Keeps the counts of a peering that is being replaced. */

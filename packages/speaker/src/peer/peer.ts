@@ -217,10 +217,8 @@ export class Peer extends Driver implements ServedPeer {
 
   private linkLost(reason: string): void {
     if (!this.plan.settings.checkLink) return;
-    const wasUp: boolean = this.connection !== undefined;
     // RFC 4724 §4.2: nothing can be forwarded to it, so its routes are not worth keeping.
-    this.stale.refuseDuring((): void => this.sever(reason));
-    if (wasUp) this.journal.keepLastError();
+    this.stale.refuseDuring((): void => this.journal.explaining((): void => this.sever(reason)));
   }
 
   /** Cuts a wait short, unless a connection is under way or the wait is meant to last. */
