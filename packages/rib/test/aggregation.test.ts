@@ -1,14 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { aggregatePaths } from "../src/aggregation/aggregate-paths.js";
-import { AS, bgp2, createRib, networks, SELF } from "./support.js";
+import { AS, bgp2, createRib, finish, networks, SELF } from "./support.js";
 
 const P = "30.0.0.0/8";
 const [ONE, TWO] = ["30.1.0.0/16", "30.2.0.0/16"];
-
-function finish(work) {
-  for (let step = work.next(); ; step = work.next()) if (step.done) return step.value;
-}
 
 function setUp(aggregate, options) {
   const context = createRib();

@@ -18,7 +18,7 @@ export const MAX_OCTETS: number = 1 << 18;
 const MAX_TOTAL: number = MAX_OCTETS * 4;
 /** Each party has a bit in a small integer. */
 const MAX_PARTIES = 30;
-/** A party whose UPDATEs lie in more stretches than this gets a copy of them. */
+/** A party's announcements take at most this many writes. */
 const MAX_WRITES = 4;
 
 /** UPDATEs that lie side by side and go to the same parties. */
@@ -26,6 +26,14 @@ interface Stretch {
   readonly audience: number;
   readonly start: number;
   end: number;
+}
+
+/** The same announcements in few writes. The longest pieces stay as they are, and need no copy. */
+function fewer(pieces: Uint8Array[]): Uint8Array[] {
+  if (pieces.length <= MAX_WRITES) return pieces;
+  pieces.sort((a: Uint8Array, b: Uint8Array): number => b.length - a.length);
+  const shortest: Uint8Array[] = pieces.splice(MAX_WRITES - 1);
+  return [...pieces, concat(...shortest)];
 }
 
 /**
@@ -78,16 +86,15 @@ export class Batch {
     const stretches: Stretch[] = this.encode(group);
     const announcements: Uint8Array = this.out.take();
     for (const party of this.parties) {
-      const writes: Uint8Array[] = this.shareOf(party, stretches, announcements);
+      const writes: Uint8Array[] = fewer(this.shareOf(party, stretches, announcements));
       // Withdrawals go first, so that a lost route is reported before its replacement.
       if (party.seen & Mark.ADVERTISED) {
         for (const family of FAMILIES) this.withdraw(group, party, family);
         if (this.out.length > 0) writes.unshift(this.out.take());
       }
-      const pieces: Uint8Array[] = writes.length > MAX_WRITES ? [concat(...writes)] : writes;
       for (const recipient of party.members) {
         recipient.outbox.settleAll(block, prefixes, party.outcomes, size);
-        for (const octets of pieces) recipient.write(octets, this.flag);
+        for (const octets of writes) recipient.write(octets, this.flag);
       }
       party.disband();
     }

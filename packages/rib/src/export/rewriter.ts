@@ -1,4 +1,4 @@
-import type { Family, Role } from "@polybgp/core";
+import type { Family, Role, UpdateWriter } from "@polybgp/core";
 import { AttributeCode, concat, familyOf, parseAddress } from "@polybgp/core/toolkit";
 import { AttributeEditor } from "../policy/attribute-editor.js";
 import { type Change, type NextHopChange, readChange } from "../policy/changes.js";
@@ -15,6 +15,16 @@ import type { ExportSettings } from "./types.js";
 const MARKING_ROLES: readonly (Role | undefined)[] = ["provider", "peer", "rs"];
 
 const editor: AttributeEditor = new AttributeEditor();
+
+const serials: WeakMap<object, number> = new WeakMap();
+let lastSerial = 0;
+
+/** A number that no other object has, so that an object can be part of a key. */
+function serialOf(object: object): number {
+  const serial: number = serials.get(object) ?? ++lastSerial;
+  serials.set(object, serial);
+  return serial;
+}
 
 function ownNextHops(session: PeerSession): Record<Family, Uint8Array | undefined> {
   const { localAddresses, linkLocalAddress, writer, address } = session;
@@ -43,11 +53,12 @@ export class Rewriter {
   /** The peer is a route server's client (RFC 7947 §2.2). */
   readonly isTransparent: boolean;
   private readonly table: RouteTable;
-  private readonly session: PeerSession;
+  private readonly writer: UpdateWriter;
   private readonly internal: boolean;
   private readonly external: boolean;
   private readonly nextHopSelf: boolean | "external";
-  private readonly thirdPartyNextHop: boolean;
+  /** Set if the peer may be given a third party's next hop. */
+  private readonly sharesSubnet: PeerSession["sharesSubnet"];
   /** The AS to put in OTC, if any. */
   private readonly onlyToCustomer: number | undefined;
   private readonly self: Readonly<Record<Family, Uint8Array | undefined>>;
@@ -57,12 +68,12 @@ export class Rewriter {
 
   constructor(table: RouteTable, session: PeerSession, peer: Source, settings: ExportSettings) {
     this.table = table;
-    this.session = session;
+    this.writer = session.writer;
     this.internal = peer.internal;
     this.external = peer.external;
     this.isTransparent = peer.external && (session.routeServerClient ?? false);
     this.nextHopSelf = settings.nextHopSelf ?? false;
-    this.thirdPartyNextHop = settings.thirdPartyNextHop ?? false;
+    this.sharesSubnet = settings.thirdPartyNextHop ? session.sharesSubnet : undefined;
     this.path = new PathRewriter(peer, settings);
     const marks: boolean = peer.external && MARKING_ROLES.includes(session.role);
     this.onlyToCustomer = marks ? peer.localAs : undefined;
@@ -72,14 +83,14 @@ export class Rewriter {
       [this.internal, this.external, this.isTransparent, this.nextHopSelf, marks, !!this.drain],
       [this.path.key, `${this.self.ipv4}`, `${this.self.ipv6}`],
       // Which next hops are on its subnet is this peer's own affair.
-      this.thirdPartyNextHop && [session.name, session.address],
+      this.sharesSubnet && serialOf(this.sharesSubnet),
     ]);
   }
 
   /** Whether the route's own next hop is passed on in place of our address (§5.1.3). */
   keepsNextHop(offer: Offer, edit: Edit | undefined): boolean {
     const { nextHop, source, family } = offer;
-    const { rules, extendedNextHop } = this.session.writer;
+    const { rules, extendedNextHop } = this.writer;
     const choice: NextHopChange["choice"] | undefined = edit?.nextHopChoice(family, nextHop.family);
     if (nextHop.unspecified || choice) return !nextHop.unspecified && choice === "unchanged";
     if (this.isTransparent) return this.nextHopSelf !== true;
@@ -93,11 +104,11 @@ export class Rewriter {
       const wanted: boolean = this.nextHopSelf === "external" ? !isPassedOn : this.nextHopSelf;
       return !wanted && !rules.alwaysNextHopSelf;
     }
-    if (!this.thirdPartyNextHop || rules.thirdPartyNextHop === "none") return false;
+    if (!this.sharesSubnet || rules.thirdPartyNextHop === "none") return false;
     const inOurAs: boolean =
       this.isOurs(offer) || (source.internal && nextHop.address === source.address);
     if (rules.thirdPartyNextHop === "internal" && !inOurAs) return false;
-    return this.session.sharesSubnet?.(nextHop.address) ?? false;
+    return this.sharesSubnet(nextHop.address);
   }
 
   /**

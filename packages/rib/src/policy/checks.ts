@@ -6,7 +6,8 @@ import { Filter, rulesOf } from "./filter.js";
 import { hiddenRules } from "./reachability.js";
 import type { Changes, Match, Policy, PolicyWarning, Rule } from "./types.js";
 import { overflows } from "./values/communities.js";
-import { type AnyItems, isSetName, listOf, PEER_AS, readItems } from "./values/items.js";
+import { type AnyItems, isSetName, listOf, readItems } from "./values/items.js";
+import { PEER_AS } from "./values/named-set.js";
 
 const NO_PEER: PolicyContext = { side: "import", localAs: 0 };
 
@@ -36,8 +37,8 @@ export function checkCondition(key: keyof Match, value: unknown): string[] {
 /** Checks the value of one key of `set`, and gives its warnings. Throws a `ValueError`. */
 export function checkChange(key: keyof Changes, value: unknown): string[] {
   readChange({ [key]: /communities$/i.test(key) ? withoutSetNames(value) : value }, NO_PEER);
-  const isAs: boolean = key === "prepend" && Number(value) > 50;
-  return isAs
+  const isExcessive: boolean = key === "prepend" && Number(value) > 50;
+  return isExcessive
     ? [`this adds ${value} copies of an AS, and many networks reject so long a path`]
     : [];
 }

@@ -9,7 +9,8 @@ import {
 } from "@polybgp/core/toolkit";
 import { mix } from "../../store/hash-index.js";
 import { Shared } from "../shared.js";
-import { type AnyItems, keyOf, PEER_AS, readItems } from "./items.js";
+import { type AnyItems, keyOf, readItems } from "./items.js";
+import { PEER_AS } from "./named-set.js";
 import { type Bounds, MAX_UINT32 } from "./number-ranges.js";
 
 /** The attribute that holds communities of one size. */

@@ -1,15 +1,12 @@
 import { ValueError } from "@polybgp/core";
 import { Shared } from "../shared.js";
 import type { Items } from "../types.js";
-import { contentsOf, NamedSet } from "./named-set.js";
+import { contentsOf, NamedSet, PEER_AS, type SetContents } from "./named-set.js";
 import { PrefixRange } from "./prefix-range.js";
 import { PrefixRanges } from "./prefix-ranges.js";
 
 /** The value of any key of a rule that takes a list. */
 export type AnyItems = Items<string | number>;
-
-/** The one built-in set. */
-export const PEER_AS = "$peer-as";
 
 const inlineRanges: Shared<PrefixRanges> = new Shared();
 
@@ -72,8 +69,8 @@ export function readItems(
 export function mentionsPeer(items: AnyItems): boolean {
   return listOf(items).some((item: string | number | NamedSet): boolean => {
     if (!(item instanceof NamedSet)) return String(item).includes(PEER_AS);
-    const { texts, nested } = contentsOf(item);
-    return mentionsPeer(texts) || mentionsPeer(nested);
+    const contents: SetContents = contentsOf(item);
+    return contents.mentionsPeer || mentionsPeer(contents.nested);
   });
 }
 

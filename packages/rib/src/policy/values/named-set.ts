@@ -2,6 +2,9 @@ import { ValueError } from "@polybgp/core";
 import { PrefixRange } from "./prefix-range.js";
 import { PrefixRanges } from "./prefix-ranges.js";
 
+/** The one built-in set. */
+export const PEER_AS = "$peer-as";
+
 /** Enough to tell an address from an AS number, a community or a name. */
 const ADDRESS: RegExp = /^(\d+\.\d+\.\d+\.\d+|[\da-f:]*::[\da-f:.]*|([\da-f]+:){7}[\da-f]+)$/i;
 
@@ -20,6 +23,8 @@ export class SetContents {
   readonly texts: string[] = [];
   readonly lines: (number | undefined)[] = [];
   readonly nested: NamedSet[] = [];
+  /** Some text has `$peer-as`. */
+  mentionsPeer = false;
 }
 
 /** A set as data that survives a structured clone. Only the same release can unpack it. */
@@ -101,6 +106,7 @@ export class NamedSet {
     } else {
       contents.texts.push(text);
       contents.lines.push(line);
+      contents.mentionsPeer ||= text.includes(PEER_AS);
     }
     return this.note(text, 1);
   }

@@ -1,6 +1,7 @@
 import { ValueError } from "@polybgp/core";
 import { Shared } from "../shared.js";
-import { type AnyItems, keyOf, PEER_AS, readItems } from "./items.js";
+import { type AnyItems, keyOf, readItems } from "./items.js";
+import { PEER_AS } from "./named-set.js";
 
 /** The lowest and the highest number of a range. */
 export type Bounds = readonly [number, number];
