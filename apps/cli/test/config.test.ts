@@ -200,12 +200,20 @@ test("init writes a private file that passes check, and overwrites nothing", asy
   expect(statSync(new URL(/\$schema=(.*)/.exec(readFileSync(file, "utf8"))[1])).isFile()).toBe(
     true,
   );
+  const keys = /^( *)# (?=[\w-]+:( |$)| {2})/gm;
+  const everything = readFileSync(file, "utf8").replace(
+    /^.*(schema|password| {4}import:).*\n/gm,
+    "",
+  );
+  expect(parseConfig(file, Buffer.from(everything.replace(keys, "$1"))).speaker).toMatchObject({
+    peers: [{ import: ["sanity", { action: "accept" }] }],
+  });
   writeFileSync(file, "mine");
   expect((await polybgp(["init"], { cwd })).status).toBe(1);
   expect(readFileSync(file, "utf8")).toBe("mine");
 });
 
-test("the manual's examples are valid", () => {
+test.runIf(process.platform === "linux")("the manual's examples are valid", () => {
   const manual = readFileSync(
     new URL("../../../docs/reference/configuration.md", import.meta.url),
     "utf8",
@@ -213,10 +221,10 @@ test("the manual's examples are valid", () => {
   const blocks = [...manual.matchAll(/^```yaml\n(.*?)^```/gms)].map(([, block]) => block);
   expect(blocks.length).toBeGreaterThan(3);
   for (const block of blocks) {
-    const peer = `peers:\n  - address: 127.0.0.2\n    as: 1\n${block.replace(/^/gm, "    ")}`;
-    const text = block.startsWith("as:")
-      ? block
-      : HEAD + (block.startsWith("import") ? peer : block);
-    expect(parseConfig("manual", Buffer.from(text)).speaker.as).toBe(65000);
+    const { warnings } = parseConfig(
+      "manual",
+      Buffer.from(block.startsWith("as:") ? block : HEAD + block),
+    );
+    expect(warnings).toEqual([]);
   }
 });

@@ -169,6 +169,21 @@ describe("mrt load", () => {
   });
 });
 
+test("mrt unload leaves the routes that the daemon would have had without any file", async () => {
+  const daemon = await startDaemon({
+    routes: [{ prefix: "203.0.113.0/24", "as-path": 7 }, "11.0.0.0/8"],
+  });
+  expect(await daemon.json("mrt", "unload")).toEqual({ withdrawn: 0, restored: 0 });
+  await load(daemon, Buffer.concat([TABLE, LARGE_TABLE, octets(from("c0000255", "080b", "", ""))]));
+  await daemon.json("announce", "10.0.1.0/24");
+  expect(await daemon.json("mrt", "unload")).toEqual({ withdrawn: 5000, restored: 2 });
+  expect(await pathsOf(daemon)).toEqual({
+    "10.0.1.0/24": [],
+    "11.0.0.0/8": [],
+    "203.0.113.0/24": [7],
+  });
+});
+
 describe("mrt save", () => {
   test.each(["table.mrt", "table.mrt.gz"])("%s loads back as the same routes", async (name) => {
     const [daemon, other] = [await startDaemon({ routes: ["172.16.0.0/16"] }), await startDaemon()];

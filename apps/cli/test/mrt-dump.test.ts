@@ -64,6 +64,9 @@ describe("mrt dump", () => {
     });
   });
 
+  const PASSED_OVER =
+    "polybgp: standard input: passed over 8 records with MRT type 11, subtype 0\n";
+
   // Random octets do not compress, so the gzip stream takes many reads.
   const large = repeated(
     Buffer.concat([STATE, octets(record(11, 0, hex(randomBytes(50_000))))]),
@@ -90,18 +93,23 @@ describe("mrt dump", () => {
   ])("%s gives its whole records, then the cause", async (_, input, cause) => {
     const { status, stdout, stderr } = await dump(input);
     expect([status, stdout]).toEqual([1, LINE.repeat(8)]);
-    expect(stderr).toMatch(new RegExp(`^polybgp: standard input: .*${cause}.*\n$`));
+    expect(stderr).toMatch(new RegExp(`^polybgp: standard input: .*${cause}.*\n$`, "m"));
   });
 
   test.each([1, 200_000])("%i zeros after a gzip stream are padding", async (length) => {
     const result = await dump(Buffer.concat([gzipSync(large), Buffer.alloc(length)]));
-    expect(result).toMatchObject({ status: 0, stdout: LINE.repeat(8), stderr: "" });
+    expect(result).toMatchObject({ status: 0, stdout: LINE.repeat(8), stderr: PASSED_OVER });
   });
 
-  test("a wrong gzip checksum is an error", async () => {
-    const file = gzipSync(large);
-    const { status, stderr } = await dump(file.with(-6, file.at(-6) ^ 1));
-    expect([status, stderr]).toEqual([1, expect.stringContaining("the gzip data is corrupt")]);
+  const zipped = gzipSync(large);
+  test.each([
+    ["a wrong checksum", zipped.with(-6, zipped.at(-6) ^ 1), "the gzip data is corrupt"],
+    ["junk after the stream", Buffer.concat([zipped, Buffer.from("junk junk junk")]), "other data"],
+  ])("%s costs no record, from a file or from a pipe", async (_, input, cause) => {
+    for (const result of [await polybgp(["mrt", "dump", fileOf(input)]), await dump(input)]) {
+      const stderr = expect.stringContaining(cause);
+      expect(result).toMatchObject({ status: 1, stdout: LINE.repeat(8), stderr });
+    }
   });
 
   test("malformed records are skipped: ten are named, and all are counted", async () => {
@@ -168,7 +176,8 @@ describe("beside bgpdump", () => {
     const env = { NODE_OPTIONS: "--max-old-space-size=32" };
     const { status, stderr, octets: printed } = await polybgp(["mrt", "dump", file], { env });
     const cut = name.includes("firstMB");
-    expect([status, stderr]).toEqual(cut ? [1, expect.stringContaining("truncated")] : [0, ""]);
+    const faults = stderr.replace(/^.* passed over .*\n/gm, "");
+    expect([status, faults]).toEqual(cut ? [1, expect.stringContaining("truncated")] : [0, ""]);
     expect(printed.length).toBe(expected.length);
     expect(printed.equals(expected)).toBe(true);
   });

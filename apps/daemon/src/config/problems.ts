@@ -112,7 +112,9 @@ export class Problems {
     return (
       this.faulty.has(name) ||
       this.faulty.has(`${DEFINED_IN[what]}.${wanted}`) ||
-      (reason === MISSING && name.endsWith("].as") && this.faulty.has("groups"))
+      (reason === MISSING &&
+        /^peer.*\.as$/i.test(name) &&
+        (this.faulty.has("groups") || this.faulty.has(name.replace(/as$/, "group"))))
     );
   }
 }

@@ -1,6 +1,6 @@
 import type { ArchiveOptions, NamedPeer } from "@polybgp/daemon/mrt/history/archive";
 import { ask } from "../../control/client.js";
-import { note } from "../../output/print.js";
+import { warn } from "../../output/print.js";
 import type { ControlOptions } from "../../registration.js";
 
 /** The flags that tell where past routes are. */
@@ -12,10 +12,6 @@ export interface LogFlags extends ControlOptions {
 export interface LogSource {
   readonly folder: string;
   readonly options: ArchiveOptions;
-}
-
-function warn(message: string): void {
-  note(`polybgp: warning: ${message}`);
 }
 
 /** The folder of `--from-log`, or else the daemon's log with the names of its peers. */

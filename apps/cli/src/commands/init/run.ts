@@ -18,6 +18,9 @@ listen: ["127.0.0.1:1179"]    # without this key: port 179 on every address
 
 # http: 127.0.0.1:8179        # read-only: the page, /api/, /metrics and /healthz
 # control: ./polybgp.sock     # without this key, commands find the daemon by themselves
+# state: ./state              # peers taken down, drains and announcements outlive the daemon
+# mrt-log: { folder: ./mrt }  # record every update, for "polybgp history"
+# include: [peers/*.yaml]     # further files with the same keys
 
 # Routes of our own. BGP-1, 2 and 3 carry only whole class A, B and C networks.
 routes:
@@ -27,6 +30,13 @@ routes:
 # An aggregate is how subnets reach those versions.
 # aggregates:
 #   - { prefix: 172.20.0.0/16, as-set: true }
+
+# Lists and rules that several peers share. $bogons stands for the items of that set.
+# sets:
+#   bogons: ["192.168.0.0/16 le 32", "224.0.0.0/3 le 32"]
+# policies:
+#   sanity:
+#     - { match: { prefix: $bogons }, action: reject }
 
 peers:
   - name: old-router
@@ -41,8 +51,9 @@ peers:
     import: accept
     export: accept
 
-    # Rules in place of "import: accept". The first that matches decides; else reject.
+    # Rules in place of "import: accept". The first that matches decides, and the rest is rejected.
     # import:
+    #   - sanity
     #   - match: { prefix: ["10.0.0.0/8 le 24"] }
     #     set: { local-pref: 200 }
     #     action: accept
