@@ -90,13 +90,22 @@ test("so is FRR, which gets Cease 10 when only BFD fails", async (context) => {
   expect(await frr.vtyshOf("bfdd", "show bfd peers")).toMatch(
     /Status: up[\s\S]*Remote timers:\s+Detect-multiplier: 3/,
   );
-  // Its packets arrive as if from beyond the link, and ours do not tell it.
+  // Its packets arrive as if from beyond the link.
   filter(lab, neighbour, "udp dport 3784 ip ttl set 254");
   await logged(daemon, "peer-down", 2);
-  expect((await daemon.peer("198.18.0.2")).lastError).toMatchObject({ by: "local", code: 6 });
+  expect((await daemon.peer("198.18.0.2")).lastError).toMatchObject({ by: "local", code: 6, subcode: 10 });
+
+  // A session that is ended on purpose is no failure, to either side.
+  filter(lab, neighbour, "accept");
+  await isUp(daemon);
+  await logged(daemon, "peer-up", 3);
+  daemon.configure({ listen: undefined, peers: [openPeer({ address: "198.18.0.2", as: 65004 })] });
+  await daemon.run(["reload"]);
+  await until(async () => expect(await frr.vtyshOf("bfdd", "show bfd peers")).toMatch("Status: down"));
+  expect(await daemon.peer("198.18.0.2")).toMatchObject({ state: "established", flaps: 2 });
 });
 
-test("BIRD notices our silence, and a reload retunes or ends BFD without a flap", async (context) => {
+test("BIRD notices our silence, and a reload retunes BFD without a flap", async (context) => {
   const { lab, router, neighbour } = linked(context);
   const bird = await lab.bird(neighbour, birdWithBfd("198.18.0.1"));
   const config = (bfd) => ({
@@ -115,10 +124,6 @@ test("BIRD notices our silence, and a reload retunes or ends BFD without a flap"
   await birdSees(/Up .* 0\.300 +0\.900/);
   await reload({ interval: 0.5, multiplier: 4 });
   await birdSees(/Up .* 0\.500 +2\.000/);
-  await reload(false);
-  await birdSees(/Down/);
-  await reload(true);
-  await isUp(daemon, { flaps: 0 });
   expect(messages(daemon, "peer-down")).toEqual([]);
 
   filter(lab, router, "udp dport 3784 drop");
