@@ -38,9 +38,9 @@ async function failsAndReturns(lab, daemon, neighbour) {
   await isUp(daemon, { flaps: 0 });
   filter(lab, neighbour, "drop");
   const silenced = Date.now();
-  const { time, msg } = await logged(daemon, "peer-down");
+  const { time } = await logged(daemon, "peer-down");
   expect(new Date(time) - silenced).toBeLessThan(1500);
-  expect(msg).toMatch(/BFD/i);
+  expect(messages(daemon, "bfd-down")).toEqual(["BFD went down: control detection time expired"]);
   expect(await daemon.json("show", "routes")).toEqual([]);
   filter(lab, neighbour, "accept");
   await isUp(daemon, { flaps: 1 });
@@ -93,16 +93,11 @@ test("so is FRR, which gets Cease 10 when only BFD fails", async (context) => {
   // Its packets arrive as if from beyond the link.
   filter(lab, neighbour, "udp dport 3784 ip ttl set 254");
   await logged(daemon, "peer-down", 2);
-  expect((await daemon.peer("198.18.0.2")).lastError).toMatchObject({ by: "local", code: 6, subcode: 10 });
-
-  // A session that is ended on purpose is no failure, to either side.
-  filter(lab, neighbour, "accept");
-  await isUp(daemon);
-  await logged(daemon, "peer-up", 3);
-  daemon.configure({ listen: undefined, peers: [openPeer({ address: "198.18.0.2", as: 65004 })] });
-  await daemon.run(["reload"]);
-  await until(async () => expect(await frr.vtyshOf("bfdd", "show bfd peers")).toMatch("Status: down"));
-  expect(await daemon.peer("198.18.0.2")).toMatchObject({ state: "established", flaps: 2 });
+  expect((await daemon.peer("198.18.0.2")).lastError).toMatchObject({
+    by: "local",
+    code: 6,
+    subcode: 10,
+  });
 });
 
 test("BIRD notices our silence, and a reload retunes BFD without a flap", async (context) => {

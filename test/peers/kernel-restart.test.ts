@@ -8,7 +8,10 @@ import { birdConfig, holds, keepPinging, logged, oursIn } from "./kernel-lab.js"
 
 const FAR = "10.2.0.1";
 
-/** A host behind our router, which has two links to BIRD. BIRD learns the way back from us. */
+/**
+ * A host behind our router, which has two links to BIRD. BIRD learns the way back from us.
+ * BFD runs on both, and must not cut a restart short.
+ */
 async function network(context, statics) {
   const lab = new Lab(context);
   const [host, router, far] = [1, 2, 3].map(() => lab.namespace());
@@ -17,15 +20,16 @@ async function network(context, statics) {
   for (const n of [1, 2]) router.join(far, [`198.18.${n}.1/24`], [`198.18.${n}.2/24`]);
   far.ip(`address add ${FAR}/32 dev lo`);
   const session = (n) => `protocol bgp { local as 65004; neighbor 198.18.${n}.1 as 65000; passive;
-    graceful restart on; error wait time 0, 0;
+    graceful restart on; bfd graceful; error wait time 0, 0;
     ipv4 { export where source = RTS_STATIC;
       import filter { if (65535, 0) ~ bgp_community then bgp_local_pref = 0; accept; }; }; }`;
   const text = (prefixes) =>
     birdConfig(`protocol static { ipv4; ${prefixes.map((one) => `route ${one} unreachable;`).join(" ")} }
+      protocol bfd { interface "*" { interval 300 ms; multiplier 5; }; }
       protocol kernel { ipv4 { export where source = RTS_BGP; }; } ${session(1)} ${session(2)}`);
   const bird = await lab.bird(far, text(statics));
   const peers = [1, 2].map((n) =>
-    openPeer({ address: `198.18.${n}.2`, as: 65004, "graceful-restart": true }),
+    openPeer({ address: `198.18.${n}.2`, as: 65004, "graceful-restart": true, bfd: true }),
   );
   const start = () => lab.polybgp(router, { kernel: {}, routes: ["10.1.0.0/24"], peers });
   const offer = (prefixes) => {
@@ -49,6 +53,7 @@ test.for([
     ]);
     const first = await start();
     await logged(first, "peer-up", 2);
+    await logged(first, "bfd-up", 2);
     await holds(router, viaLink(1, "10.2.0.0/16", "10.3.0.0/16"));
     const lost = await keepPinging(lab, host, FAR);
     const monitor = lab.launch(router, ["ip", "-4", "monitor", "route"]);

@@ -1,8 +1,9 @@
 // Where the daemon meets the kernel's routing table.
 
 import { endianness } from "node:os";
+import { whyUnavailable } from "@polybgp/linux";
 import type { KernelSettings } from "./config/schema.js";
-import { ConfigError } from "./failure.js";
+import { ConfigError, Failure } from "./failure.js";
 import type { Log } from "./log.js";
 import type { Part } from "./parts/part.js";
 
@@ -21,6 +22,8 @@ export async function openForwarding(settings: KernelSettings, log: Log): Promis
       `kernel.table is ${LOCAL_TABLE}, which holds the host's own addresses; name another`,
     );
   }
+  const why: string | undefined = whyUnavailable();
+  if (why) throw new Failure(`kernel cannot be used: ${why}`);
   const { Forwarder } = await import("./kernel/forwarder.js");
   return new Forwarder(settings, log);
 }

@@ -29,11 +29,21 @@ async function watched(context, version = 4) {
   const speaker = await started({ as: 65000, routerId: "10.0.0.1", listen: [`${ours}:0`], peers });
   const bgp = await dial(speaker.port, { host: ours, localAddress: theirs });
   bgp.send(...greeting(version, 65001, "10.0.0.2"));
-  await eventually(() => expect([heard.length > 0, speaker.peer(theirs).state]).toEqual([true, "established"]));
+  await eventually(() =>
+    expect([heard.length > 0, speaker.peer(theirs).state]).toEqual([true, "established"]),
+  );
 
-  const send = (state, { first = "20", multiplier = "ff", yours = hex(heard[0].packet.subarray(4, 8)) } = {}) =>
-    socket.send(octets(first, state, multiplier, "18 00000009", yours, "000493e0 000186a0 00000000"), 4784, ours);
-  const stands = (status) => eventually(() => expect(speaker.peer(theirs).bfd).toMatchObject(status));
+  const send = (
+    state,
+    { first = "20", multiplier = "ff", yours = hex(heard[0].packet.subarray(4, 8)) } = {},
+  ) =>
+    socket.send(
+      octets(first, state, multiplier, "18 00000009", yours, "000493e0 000186a0 00000000"),
+      4784,
+      ours,
+    );
+  const stands = (status) =>
+    eventually(() => expect(speaker.peer(theirs).bfd).toMatchObject(status));
   send(INIT);
   await stands({ state: "up" });
   return { speaker, bgp, heard, send, stands };
@@ -66,7 +76,9 @@ test("packets leave from one port while this thread stands still, and the last i
   const before = heard.length;
   standStill(2000);
   await speaker.stop();
-  await eventually(() => expect(hex(heard.at(-1).packet.subarray(0, 2))).toBe(hex(octets("27 00"))));
+  await eventually(() =>
+    expect(hex(heard.at(-1).packet.subarray(0, 2))).toBe(hex(octets("27 00"))),
+  );
   expect(heard.length - before).toBeGreaterThan(8);
   expect(new Set(heard.map(({ port }) => port)).size).toBe(1);
   expect(heard[0].port).toBeGreaterThanOrEqual(49152);

@@ -106,12 +106,14 @@ export class Forwarder implements Part {
   }
 
   async configure({ kernel = this.settings }: Config): Promise<void> {
-    const isFiltered: boolean = kernel.export !== "accept" || this.settings.export !== "accept";
+    const rules: string = JSON.stringify(kernel.export);
+    // Even the same rules may now judge otherwise, if they ask about more than the route.
+    const isNew: boolean =
+      rules !== JSON.stringify(this.settings.export) || /"(from|rpki|aspa)":/.test(rules);
     if (`${kernel.learn}` !== `${this.settings.learn}`) this.scanWithin(0);
     this.settings = kernel;
     this.selection?.configure(kernel.export);
-    // Even the same rules may now judge otherwise, since they can name peers and groups.
-    if (isFiltered && this.speaker) await this.takeAll(this.speaker);
+    if (isNew && this.speaker) await this.takeAll(this.speaker);
   }
 
   report(): PartReport {
@@ -233,8 +235,9 @@ export class Forwarder implements Part {
 
   private async work(): Promise<void> {
     try {
-      do if (this.isScanDue()) await this.scan();
-      while (await inSlices(this.install()));
+      do {
+        if (this.isScanDue()) await this.scan();
+      } while (await inSlices(this.install()));
     } catch (error: unknown) {
       this.onFailure(error);
     }
