@@ -42,7 +42,7 @@ function registerRoutes(show: Command): void {
     .addOption(
       new Option(
         "--at <time>",
-        'the table as it was, from mrt-log: 2024-01-31T16:00Z or "10m ago"',
+        'what the peers had sent by then, before policy: 2024-01-31T16:00Z or "10m ago"',
       ).conflicts(["to", "withheld"]),
     )
     .addOption(

@@ -108,7 +108,7 @@ function connectionFields(peer: PeerReport): Cell[][] {
     ["Identifier", peer.identifier],
     ["Version", version === null ? undefined : `${versionName(version)} (${edition})`],
     ["Versions allowed", listed(peer.versions.map(String))],
-    ["Families", settled ? listed(peer.families) : undefined],
+    ["Families", settled ? listed([...peer.families, ...(peer.flowFamilies ?? [])]) : undefined],
     ["Our capabilities", settled ? listed(peer.localCapabilities) : undefined],
     ["Its capabilities", settled ? listed(peer.remoteCapabilities) : undefined],
     ...extensionFields(peer),
