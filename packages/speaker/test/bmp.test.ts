@@ -123,6 +123,18 @@ test.for([1, 2, 3])(
   },
 );
 
+test.for(["early", "late"])("path identifiers reach a collector that is %s", async (when) => {
+  const peers = [peer(2, { addPaths: "receive" })];
+  const { world, join } = await hub({ bmp: bmp(["pre-policy", "post-policy"]), peers });
+  let connections = when === "early" ? listen(world) : undefined;
+  await world.run(5);
+  await join(2, { capabilities: "45 04 0001 01 02" }, route(2, "00000007 080b"));
+  connections ??= listen(world);
+  await world.run(30);
+  const routes = (await connections[0].messages()).filter((one) => one.update?.length > 46);
+  expect(routes.map((one) => one.update.slice(-12))).toEqual(["00000007080b", "00000007080b"]);
+});
+
 test("changes during the first dump leave the collector with the table as it is", async () => {
   const { world, speaker, join, table } = await hub({ bmp: bmp(), peers: [peer(2)] });
   const each = Array.from({ length: 6000 }, (_, index) =>

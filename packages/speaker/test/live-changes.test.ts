@@ -69,6 +69,21 @@ describe("a reload", () => {
     expect((await join(2, {}, route(2, "080b 080c"))).isClosed).toBe(false);
   });
 
+  test("replaces the configured flows, and leaves announced ones", async () => {
+    const flow = (destination, action = "discard") => ({ match: { destination }, then: action });
+    const { speaker, configure } = await hub({ flows: [flow("11.0.0.0/8"), flow("12.0.0.0/8")] });
+    speaker.announceFlow(flow("13.0.0.0/8"));
+    await configure({ flows: [flow("12.0.0.0/8", { rateLimit: 100 })] });
+    expect(speaker.flows()).toMatchObject([
+      flow("12.0.0.0/8", { rateLimit: 100 }),
+      flow("13.0.0.0/8"),
+    ]);
+    expect([11, 13].map((first) => speaker.withdrawFlow(flow(`${first}.0.0.0/8`)))).toEqual([
+      false,
+      true,
+    ]);
+  });
+
   test("can be tried first, which changes nothing", async () => {
     const base = { as: 65000, routerId: US, routes, peers: [peer(2), peer(3), peer(4)] };
     const { speaker, join } = await hub(base);

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { frame } from "../../../test/support/octets.js";
 import { at, END_OF_RIB, hub, peer, route } from "./support/hub.js";
-import { u16 } from "./support/script.js";
+import { u16, update } from "./support/script.js";
 import { collect, prefixesOf } from "./support/world.js";
 
 const [R, N] = [0x8000, 0x4000];
@@ -52,6 +52,16 @@ describe("as the helper", () => {
     expect(await stale()).toHaveLength(2);
     await world.run(2);
     expect(await stale()).toEqual([]);
+  });
+
+  test("a peer that waits for us to connect is reached in time", async () => {
+    const keys = { gracefulRestart: true, passive: false, versions: [4] };
+    const { world, join, leave } = await hub({ peers: [peer(2, keys)] });
+    await leave(await join(2, { capabilities: restart(300) }, route(2, "080b")));
+    await world.run(280);
+    const calls = world.answer(at(2));
+    await world.run(5);
+    expect(calls).toHaveLength(1);
   });
 
   test("they go when no End-of-RIB comes within the stale time, however often it returns", async () => {
@@ -140,6 +150,19 @@ describe("as the helper", () => {
     await leave(two);
     const back = await join(2, { capabilities: restart(30) }, route(2, "080d 080e"));
     expect(back.isClosed).toBe(false);
+  });
+
+  test("flow specifications stay too, until their own End-of-RIB", async () => {
+    const keys = { gracefulRestart: true, families: ["flow4"], validateFlows: false };
+    const { speaker, join, say, leave } = await hub({ peers: [peer(2, keys)] });
+    const capabilities = "01 04 00010085 40 06 001e 0001 85 80";
+    // RFC 8955 §4: one rule, for the destination 11.0.0.0/8.
+    const flow = update("40010100 4002040201fdea 800e09 0001 85 00 00 03 01080b", "");
+    await leave(await join(2, { capabilities }, flow));
+    const back = await join(2, { capabilities }, END_OF_RIB);
+    expect(speaker.flows()).toMatchObject([{ match: { destination: "11.0.0.0/8" } }]);
+    await say(back, update("800f03 0001 85", ""));
+    expect(speaker.flows()).toEqual([]);
   });
 
   test("long-lived stale routes are a last resort, and go only to peers that know them", async () => {
@@ -234,6 +257,16 @@ describe("as the restarting side", () => {
     expect(speaker.logged("restart-complete")[0].message).toContain(
       `without the routes of ${at(2)}`,
     );
+  });
+
+  test("peers from a range are given time to come", async () => {
+    const peerRanges = [{ prefix: "10.0.0.0/24", as: 65002, gracefulRestart: true }];
+    const { world, speaker, join } = await hub({ peerRanges }, { start: { restarted: true } });
+    await join(2, { capabilities: restart(30) }, END_OF_RIB);
+    await world.run(29);
+    expect(speaker.restarting).toBe(true);
+    await world.run(1);
+    expect(speaker.restarting).toBe(false);
   });
 
   test("lost forwarding clears the F bit for the first connection alone", async () => {

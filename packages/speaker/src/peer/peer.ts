@@ -20,6 +20,9 @@ import { ceaseFor, describeExcess, type Excess, excessOf, isRaised } from "./pre
 /** The seconds that a peer stays down after an exception. */
 const RECOVERY_TIME = 5;
 const RECOVERY = "recovery";
+/** The seconds between attempts to reach a restarting peer. Backing off could outlast its routes. */
+const RESTART_RETRY_TIME = 5;
+const RESTART_RETRY = "restart-retry";
 
 /** Who hears of a peer's turns. */
 export interface PeerWatcher {
@@ -199,6 +202,7 @@ export class Peer extends Driver implements ServedPeer {
 
   private halt(stop: PeeringEvent): void {
     this.timers.clear(RECOVERY);
+    this.timers.clear(RESTART_RETRY);
     this.stale.refuseDuring((): void => this.handle(stop));
   }
 
@@ -273,7 +277,16 @@ export class Peer extends Driver implements ServedPeer {
     this.context.taps.down(connection, closure);
     this.journal.down(closure, connection, excess && describeExcess(excess));
     this.stale.keep(connection.table, connection.agreement, closure);
+    if (!closure.notification) this.awaitRestart();
     this.watcher.changed();
+  }
+
+  private awaitRestart(): void {
+    if (this.stale.phase !== "restarting" || this.plan.peering.passive) return;
+    this.timers.set(RESTART_RETRY, RESTART_RETRY_TIME, (): void => {
+      if (this.stale.phase === "restarting") this.connectNow();
+      this.awaitRestart();
+    });
   }
 
   private checkLimit(): void {
