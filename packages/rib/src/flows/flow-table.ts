@@ -58,6 +58,11 @@ export class FlowTable implements FlowHost {
     this.local = new FlowImporter(this, local);
   }
 
+  /** How many flows have any path. */
+  get size(): number {
+    return this.entries.byKey.size;
+  }
+
   /** Adds a flow of our own, or replaces the one with its match. Throws a `ValueError`. */
   originate(flow: Flow): void {
     const change: FlowChange = encodeFlow(flow);
