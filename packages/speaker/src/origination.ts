@@ -32,6 +32,8 @@ export class Origination {
   private interval = 0;
   private running = false;
   private roundIsOpen = false;
+  /** The prefix of the last change, if that was a route and is in the table. */
+  private lastApplied: string | undefined;
   private configured: Map<string, Configured> = new Map();
   private readonly healthy: Set<string> = new Set();
   /** Configured prefixes that were announced anew at run time, and so outlive their entries. */
@@ -90,6 +92,10 @@ export class Origination {
 
   isHealthy(prefix: string): boolean {
     return this.healthy.has(prefix);
+  }
+
+  wasJustApplied(prefix: string): boolean {
+    return prefix === this.lastApplied && !this.held.has(prefix);
   }
 
   isConfigured(prefix: string): boolean {
@@ -160,6 +166,7 @@ export class Origination {
     const { rib, scheduler, clock } = this.context;
     if (route) rib.originate(route);
     else rib.withdraw(prefix);
+    this.lastApplied = route?.prefix;
     scheduler.wake();
     if (this.roundIsOpen || this.interval === 0) return;
     // The changes of one turn of the event loop make one round.

@@ -10,6 +10,7 @@ import {
 } from "./config/difference.js";
 import { type Plan, planOf } from "./config/plan.js";
 import { Context } from "./context.js";
+import { DeliveryCheck } from "./delivery-check.js";
 import { Listeners, NOT_LISTENING } from "./net/listeners.js";
 import type { ConfigurationInput, SpeakerInput } from "./options.js";
 import { Origination } from "./origination.js";
@@ -52,6 +53,7 @@ export class Runtime {
   readonly listeners: Listeners;
   readonly services: Services;
   readonly restart: Restart;
+  readonly deliveryCheck: DeliveryCheck;
   plan: Plan;
   running = false;
   private readonly fixed: Omit<SpeakerInput, keyof ConfigurationInput>;
@@ -84,6 +86,7 @@ export class Runtime {
       this.services.peersChanged();
       this.restart.peersChanged();
     });
+    this.deliveryCheck = new DeliveryCheck(context, this.roster);
     const admit = (arrival: Arrival): void => this.roster.admit(arrival);
     this.listeners = new Listeners(context.transport, admit, context);
     context.rib.setAggregates([...this.plan.aggregates.values()]);

@@ -82,12 +82,16 @@ export class Speaker extends TableReader {
   announce(route: string | RouteInput): void {
     const checked: LocalRoute = readRoute(route);
     this.runtime.origination.announce(checked);
-    this.warn("announce", routeWarnings(checked, this.runtime.plan));
+    if (this.runtime.context.events.isHeard("log"))
+      this.warn("announce", this.warningsFor(checked));
   }
 
-  /** Why no external peer would get a route as it is given. `announce` logs the same. */
+  /**
+   * Why no external peer gets a route as it is given. Just after `announce`, this also knows
+   * the established peers' versions and export rules. `announce` logs the same.
+   */
   announceWarnings(route: string | RouteInput): string[] {
-    return routeWarnings(readRoute(route), this.runtime.plan);
+    return this.warningsFor(readRoute(route));
   }
 
   /** Withdraws a route of our own, and says whether there was one. Throws a `ValueError`. */
@@ -244,6 +248,13 @@ export class Speaker extends TableReader {
   private statusOf(peer: Peer): PeerStatus {
     const { context, services } = this.runtime;
     return { ...statusOf(peer, context.clock.now(), this.as), ...services.describe(peer) };
+  }
+
+  private warningsFor(route: LocalRoute): string[] {
+    const { plan, origination, deliveryCheck } = this.runtime;
+    const warnings: string[] = routeWarnings(route, plan);
+    if (warnings.length > 0 || !origination.wasJustApplied(route.prefix)) return warnings;
+    return deliveryCheck.warningsFor(route);
   }
 
   private warn(event: string, messages: readonly string[]): void {

@@ -225,6 +225,23 @@ describe("our own routes", () => {
     expect(speaker.logged("announce")).toMatchObject([{ message: expect.stringContaining(words) }]);
   });
 
+  test.for([
+    [{ prefix: "11.0.0.0/8" }, "rejects it by the rule no-eleven"],
+    [{ prefix: "10.1.0.0/16" }, "withheld from 10.0.0.2 (subnet)"],
+    [{ prefix: "13.0.0.0/8", asPath: "70000 70001" }, "(four-octet-as)"],
+    [{ prefix: "12.0.0.0/8", localPref: 5 }, "without its local preference"],
+    [{ prefix: "12.0.0.0/8", med: 5 }, undefined],
+  ])("%o toward an established BGP-3 peer warns: %s", async ([given, words]) => {
+    const rules = [
+      { name: "no-eleven", match: { prefix: "11.0.0.0/8" }, action: "reject" },
+      "accept",
+    ];
+    const { speaker, join } = await hub({ peers: [peer(2, { export: rules })] });
+    await join(2, { version: 3 });
+    speaker.announce(given);
+    expect(speaker.announceWarnings(given)).toEqual(words ? [expect.stringContaining(words)] : []);
+  });
+
   test("withdrawing a configured one warns that a reload brings it back", async () => {
     const { speaker, configure, table } = await hub({ routes });
     expect(speaker.withdrawWarnings("11.0.0.0/8")).toEqual([]);
