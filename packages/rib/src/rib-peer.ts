@@ -123,10 +123,10 @@ export class Attachment implements AttachedPeer {
   receive(changes: readonly RouteChange[]): void {
     if (this.state !== "connected") return;
     const { table, taps } = this.parts;
-    table.lookAhead.read(changes);
-    for (const change of changes) {
-      taps.received?.(this.name, change);
-      this.importer.apply(change);
+    for (let at = 0, prepared = 0; at < changes.length; at++) {
+      if (at === prepared) prepared = table.lookAhead.read(changes, at);
+      taps.received?.(this.name, changes[at]);
+      this.importer.apply(changes[at]);
     }
   }
 

@@ -4,6 +4,8 @@ import { HashIndex } from "../src/store/hash-index.js";
 import { IdQueue } from "../src/store/id-queue.js";
 import { OctetHeap } from "../src/store/octet-heap.js";
 import { PrefixKey } from "../src/store/prefix-key.js";
+import { createRib, networks } from "./support.js";
+import { IdSet } from "../src/store/id-set.js";
 
 test("the index finds just what it holds, however the hashes collide", () => {
   const hash = fc.oneof(fc.integer({ min: -6, max: 6 }), fc.integer({ min: 0, max: 200 }));
@@ -62,4 +64,26 @@ test("runs in the heap never overlap, and freed ones are reused", () => {
   expect(runs.every((run, n) => heap.holds(addresses[n], run))).toBe(true);
   heap.free(addresses[300], runs[300].length);
   expect(heap.store(runs[300])).toBe(addresses[300]);
+});
+
+test("a set of ids holds what was added, in whatever order", () => {
+  const property = fc.property(fc.array(fc.nat(5000)), (ids) => {
+    const set = new IdSet();
+    for (const id of ids) set.add(id);
+    const held = Array.from({ length: 5100 }, (_, id) => id).filter((id) => set.has(id));
+    expect(new Set(held)).toEqual(new Set(ids));
+  });
+  fc.assert(property, { numRuns: 50 });
+});
+
+test("a large table finds its prefixes again in other groups and another order", () => {
+  const { rib, attach, best } = createRib();
+  const all = networks(40_000);
+  attach("a", 1).announce(all, { asPath: [1, 9] });
+  const b = attach("b", 2);
+  const some = [...all.slice(100, 5100).reverse(), "224.0.0.0/4", "11.0.0.0/8", ...all.slice(0, 50)];
+  b.announce(some);
+  b.withdraw(all.slice(25, 125));
+  expect([rib.size.prefixes, b.link.counts.accepted]).toEqual([40_001, 5001]);
+  expect([0, 25, 124, 125, 5099, 5100].map((at) => best(all[at]).from).join("")).toBe("baabba");
 });

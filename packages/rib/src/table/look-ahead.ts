@@ -7,6 +7,8 @@ import type { PrefixTable } from "../store/prefix-table.js";
 import type { Paths } from "./paths.js";
 
 const MOST = 4096;
+/** The octets of NLRI to read for at a time. What more would fetch is evicted before its use. */
+const STRETCH = 512;
 /** A table this small is in the processor's cache anyway. */
 const SMALL_TABLE = 32768;
 
@@ -37,14 +39,19 @@ export class LookAhead {
     this.sets = sets;
   }
 
-  read(changes: readonly RouteChange[]): void {
+  /** Reads for some changes from `start` on, and gives the place of the first that it left. */
+  read(changes: readonly RouteChange[], start: number): number {
     this.count = 0;
     this.taken = 0;
-    if (this.prefixes.size < SMALL_TABLE) return;
-    const firsts: number = Math.min(changes.length, MOST);
-    this.findFirsts(changes, firsts);
-    this.findStrays(this.findRuns(changes, firsts));
+    if (this.prefixes.size < SMALL_TABLE) return changes.length;
+    let end: number = start;
+    for (let octets = 0; end < changes.length && octets < STRETCH; end++) {
+      octets += 1 + changes[end].prefixes.length;
+    }
+    this.findFirsts(changes, start, end - start);
+    this.findStrays(this.findRuns(changes, start, end - start));
     this.fetchRivals();
+    return end;
   }
 
   /** A guess at the id of the next prefix, or `NONE`. */
@@ -53,22 +60,23 @@ export class LookAhead {
   }
 
   /** Leaves the id of each change's first prefix in `links`. */
-  private findFirsts(changes: readonly RouteChange[], count: number): void {
+  private findFirsts(changes: readonly RouteChange[], start: number, count: number): void {
     const { prefixes } = this;
     for (let at = 0; at < count; at++) {
-      links[at] = key.read(changes[at].family, changes[at].prefixes, 0).hash();
+      const { family, prefixes: nlri } = changes[start + at];
+      links[at] = key.read(family, nlri, 0).hash();
     }
     prefixes.guessAll(links, count);
     for (let at = 0; at < count; at++) hashes[at] = prefixes.firstPath(links[at] as PrefixId);
   }
 
   /** Prefixes that came together before have ids in a row. It gives the number of the others. */
-  private findRuns(changes: readonly RouteChange[], firsts: number): number {
+  private findRuns(changes: readonly RouteChange[], start: number, firsts: number): number {
     const { ids, prefixes } = this;
     let count = 0;
     let strayCount = 0;
     for (let index = 0; index < firsts && count < MOST; index++) {
-      const { family, prefixes: nlri } = changes[index];
+      const { family, prefixes: nlri } = changes[start + index];
       let last: number = links[index];
       ids[count++] = last;
       for (let at: number = nlriSize(nlri[0]); at < nlri.length && count < MOST; count++) {
