@@ -68,7 +68,9 @@ export class Rib {
 
   get size(): RibSize {
     const { prefixes, paths, sets } = this.table;
-    return { prefixes: prefixes.size, paths: paths.size, attributeSets: sets.size };
+    const flows: number = this.parts.flows.size;
+    const size: RibSize = { prefixes: prefixes.size, paths: paths.size, attributeSets: sets.size };
+    return flows > 0 ? { ...size, flows } : size;
   }
 
   /** Listeners for routes as octets. Set its members while they are needed. */

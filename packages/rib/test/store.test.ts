@@ -2,10 +2,10 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { HashIndex } from "../src/store/hash-index.js";
 import { IdQueue } from "../src/store/id-queue.js";
+import { IdSet } from "../src/store/id-set.js";
 import { OctetHeap } from "../src/store/octet-heap.js";
 import { PrefixKey } from "../src/store/prefix-key.js";
 import { createRib, networks } from "./support.js";
-import { IdSet } from "../src/store/id-set.js";
 
 test("the index finds just what it holds, however the hashes collide", () => {
   const hash = fc.oneof(fc.integer({ min: -6, max: 6 }), fc.integer({ min: 0, max: 200 }));
@@ -81,7 +81,12 @@ test("a large table finds its prefixes again in other groups and another order",
   const all = networks(40_000);
   attach("a", 1).announce(all, { asPath: [1, 9] });
   const b = attach("b", 2);
-  const some = [...all.slice(100, 5100).reverse(), "224.0.0.0/4", "11.0.0.0/8", ...all.slice(0, 50)];
+  const some = [
+    ...all.slice(100, 5100).reverse(),
+    "224.0.0.0/4",
+    "11.0.0.0/8",
+    ...all.slice(0, 50),
+  ];
   b.announce(some);
   b.withdraw(all.slice(25, 125));
   expect([rib.size.prefixes, b.link.counts.accepted]).toEqual([40_001, 5001]);

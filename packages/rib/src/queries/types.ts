@@ -8,6 +8,8 @@ export interface RibSize {
   readonly prefixes: number;
   readonly paths: number;
   readonly attributeSets: number;
+  /** The distinct flow specifications, if there are any. */
+  readonly flows?: number;
 }
 
 /** How many routes of one family a peer has sent. */
