@@ -24,6 +24,10 @@ function hashOf(seed: number, words: Int32Array, start: number, level: number): 
   return hash;
 }
 
+function bitsOf(hash: number): number {
+  return (1 << hash) | (1 << (hash >>> 27));
+}
+
 /** The ranges of one family, in a hash table whose chains run through one array. */
 class RangeTable {
   /** By first octet, a bit for each level that has a range there. */
@@ -33,7 +37,7 @@ class RangeTable {
   private readonly width: number;
   private ranges: Int32Array;
   private heads: Int32Array = new Int32Array(16);
-  /** A bit for each hash in use. It stays in the cache, and turns most searches away. */
+  /** A Bloom filter of the hashes in use. It stays in the cache, and turns most searches away. */
   private present: Int32Array = new Int32Array(2);
   /** Where the next range goes. None lies at 0, which ends a chain. */
   private top: number;
@@ -79,7 +83,7 @@ class RangeTable {
   private first(words: Int32Array, level: number): number {
     const { present, heads } = this;
     const hash: number = hashOf(this.seed, words, 0, level);
-    if ((present[(hash >>> 5) & (present.length - 1)] & (1 << hash)) === 0) return END;
+    if ((~present[(hash >>> 5) & (present.length - 1)] & bitsOf(hash)) !== 0) return END;
     return heads[hash & (heads.length - 1)];
   }
 
@@ -111,7 +115,7 @@ class RangeTable {
     const level: number = levelOf(ranges[range + LENGTHS] >> 16);
     const hash: number = hashOf(this.seed, ranges, range + WORDS, level);
     const slot: number = hash & (heads.length - 1);
-    present[(hash >>> 5) & (present.length - 1)] |= 1 << hash;
+    present[(hash >>> 5) & (present.length - 1)] |= bitsOf(hash);
     ranges[range + NEXT] = heads[slot];
     heads[slot] = range;
   }
