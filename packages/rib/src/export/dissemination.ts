@@ -7,6 +7,7 @@ import type { PeerSession, RibWarning } from "../types.js";
 import { Batch } from "./batch.js";
 import { RuleBook } from "./export-rules.js";
 import { BLOCK_SIZE, Mark } from "./marks.js";
+import { News } from "./news.js";
 import { outcomeOf } from "./outbox.js";
 import { PathBatch } from "./path-batch.js";
 import type { Planner } from "./planner.js";
@@ -27,6 +28,8 @@ export class Dissemination implements RecipientHost {
   private readonly planner: Planner;
   private readonly onWarning: ((warning: RibWarning) => void) | undefined;
   private readonly batch: Batch;
+  private readonly news: News = new News();
+  private readonly taken: Int32Array = new Int32Array(BLOCK_SIZE);
   private pathBatch: PathBatch | undefined;
   private readonly recipients: Recipient[] = [];
   /** Those whose policy accepts anything; and of them, those that see more than the best path. */
@@ -115,21 +118,9 @@ export class Dissemination implements RecipientHost {
       Math.ceil(MARKS_PER_STEP / (audience.length + 3)),
       this.onChange ? EVENTS_PER_STEP : BLOCK_SIZE,
     );
-    for (let left: number = count; left > 0; left--) {
-      const prefix: PrefixId = table.changed.shift();
-      const best: PathId = table.best(prefix);
-      const source: Source | undefined = best === NONE ? undefined : table.paths.source(best);
-      if (table.prefixes.has(prefix, PrefixFlag.BEST_CHANGED)) {
-        const lost: boolean = table.prefixes.has(prefix, PrefixFlag.LOST);
-        for (const recipient of audience) {
-          if (!this.refuse(recipient, prefix, best)) recipient.notice(prefix, source, lost);
-        }
-      } else {
-        for (const recipient of this.watchers) recipient.noticeOther(prefix, source);
-      }
-      this.onChange?.(prefix);
-      table.acknowledge(prefix);
-    }
+    // A listener may change the table, so it hears of each prefix before the next is taken.
+    if (!this.onChange) this.mark(count);
+    else for (let left: number = count; left > 0; left--) this.mark(1);
     this.distributed += count;
     return true;
   }
@@ -169,12 +160,40 @@ export class Dissemination implements RecipientHost {
     return this.distributed >= due && this.waiting.delete(recipient);
   }
 
+  private mark(count: number): void {
+    const { table, news, taken } = this;
+    news.size = 0;
+    for (let at = 0; at < count; at++) {
+      const prefix: PrefixId = table.changed.shift();
+      const best: PathId = table.best(prefix);
+      taken[at] = prefix;
+      if (table.prefixes.has(prefix, PrefixFlag.BEST_CHANGED)) {
+        news.add(table, prefix, best);
+      } else {
+        const source: Source | undefined = best === NONE ? undefined : table.paths.source(best);
+        for (const recipient of this.watchers) recipient.noticeOther(prefix, source);
+      }
+    }
+    for (const recipient of this.audience) {
+      if (recipient.rules.refusesOutright) this.markClassful(recipient);
+      else recipient.noticeAll(news);
+    }
+    for (let at = 0; at < count; at++) {
+      this.onChange?.(taken[at] as PrefixId);
+      table.acknowledge(taken[at] as PrefixId);
+    }
+  }
+
   /** Most of a full table ends here for a classful peer, without ever being owed. */
-  private refuse(recipient: Recipient, prefix: PrefixId, best: PathId): boolean {
-    if (!recipient.rules.refusesOutright || best === NONE) return false;
-    const reason: string | undefined = this.planner.refusal(recipient, prefix, best);
-    if (reason) recipient.outbox.settle(prefix, outcomeOf(reason));
-    return reason !== undefined;
+  private markClassful(recipient: Recipient): void {
+    const { prefixes, sources, lost, size } = this.news;
+    for (let at = 0; at < size; at++) {
+      const prefix = prefixes[at] as PrefixId;
+      const reason: string | undefined =
+        sources[at] && this.planner.refusal(recipient, prefix, this.table.best(prefix));
+      if (reason) recipient.outbox.settle(prefix, outcomeOf(reason));
+      else recipient.notice(prefix, sources[at], lost[at] === 1);
+    }
   }
 
   private sendBlock(leader: Recipient, block: number): void {

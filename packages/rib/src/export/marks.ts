@@ -61,6 +61,13 @@ export class Marks {
     this.rest[offset] = mark & ~COMMON;
   }
 
+  /** Sets `OWED`, and gives the mark as it was. */
+  addOwed(offset: number): number {
+    const before: number = this.get(offset);
+    this.pairs[offset >> 4] |= 2 << (offset << 1);
+    return before;
+  }
+
   /** Whether every mark is the same as in another block, as far as that is quick to tell. */
   isPlainly(other: Marks): boolean {
     if (this.rest !== undefined || other.rest !== undefined) return false;

@@ -82,6 +82,22 @@ export class Outbox {
     if (flags & Mark.URGENT) this.urgentBlocks.add(block);
   }
 
+  /** Owes a stretch of a list of prefixes, which mostly lie in one block. */
+  oweEach(prefixes: Int32Array, start: number, end: number): void {
+    for (let at: number = start; at < end; ) {
+      const block: number = blockOf(prefixes[at]);
+      const marks: Marks = this.marksOf(block);
+      let added = 0;
+      for (; at < end && blockOf(prefixes[at]) === block; at++) {
+        const before: number = marks.addOwed(offsetOf(prefixes[at]));
+        if (before === Mark.NOTHING) this.prefixes.hold(prefixes[at] as PrefixId);
+        if (!(before & Mark.OWED)) added++;
+      }
+      if (marks.owed === 0) this.owedBlocks.add(block);
+      marks.owed += added;
+    }
+  }
+
   /** Records what a prefix came to. */
   settle(prefix: PrefixId, outcome: number): void {
     const mark: number = this.mark(prefix);

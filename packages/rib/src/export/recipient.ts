@@ -8,6 +8,7 @@ import type { Source } from "../table/sources.js";
 import type { PeerSession, RibWarning, RouteCounts } from "../types.js";
 import type { ExportRules, RuleBook } from "./export-rules.js";
 import { BLOCK_SIZE, blockOf, Mark } from "./marks.js";
+import type { News } from "./news.js";
 import { Outbox, outcomeOf, WITHHELD_REASONS } from "./outbox.js";
 import { Rounds } from "./rounds.js";
 import { SentPaths } from "./sent-paths.js";
@@ -135,6 +136,22 @@ export class Recipient {
       outbox.owe(prefix, this.resend);
       if (inUse && group.splitter) this.oweNetworks(prefix, false, undefined);
     }
+  }
+
+  /** Does what `notice` would for each change. Those that are simply owed go in runs. */
+  noticeAll({ prefixes, sources, lost, size }: News): void {
+    const { defaultRoutes, splitter, writer } = this.rules.group;
+    const hasFlags: boolean = writer.rules.unreachableFirst || !writer.rules.pacesWithdrawals;
+    const isPlain: boolean = defaultRoutes.length === 0 && !splitter && !hasFlags;
+    let start = 0;
+    for (let at = 0; at < size; at++) {
+      const source: Source | undefined = sources[at];
+      if (isPlain && source !== undefined && source !== this.source) continue;
+      if (start < at) this.outbox.oweEach(prefixes, start, at);
+      this.notice(prefixes[at] as PrefixId, source, lost[at] === 1);
+      start = at + 1;
+    }
+    if (start < size) this.outbox.oweEach(prefixes, start, size);
   }
 
   /** Notes that the best route to a prefix is now from `source`, or that there is none. */
