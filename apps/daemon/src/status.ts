@@ -28,6 +28,7 @@ export interface DaemonStatus {
   };
   readonly prefixes: number;
   readonly paths: number;
+  readonly flows: number;
   readonly stale: number;
   readonly damped: number;
   readonly ephemeral: number;
@@ -104,6 +105,7 @@ export function statusOf(daemon: Daemon): DaemonStatus {
     },
     prefixes: speaker.size.prefixes,
     paths: speaker.size.paths,
+    flows: speaker.size.flows ?? 0,
     stale: sum(({ stale }: PeerStatus): number | undefined => stale),
     damped: sum(({ damped }: PeerStatus): number | undefined => damped),
     ephemeral: daemon.ephemeral.size,

@@ -79,7 +79,7 @@ function deliveryRows(delivery: Delivery): Cell[][] {
   const [outcome, detail]: [Cell, string] = outcomeOf(delivery);
   return [
     [
-      from === undefined ? peer : `${peer}, of the path from ${from}`,
+      from === undefined ? peer : `${peer} (path from ${from})`,
       outcome,
       pending ? `${detail} (the UPDATE has not gone out yet)` : detail,
     ],

@@ -34,10 +34,11 @@ function describePeers({
   ].join(", ");
 }
 
-function describeTable({ prefixes, paths, stale, damped, ephemeral }: DaemonStatus): string {
+function describeTable({ prefixes, paths, flows, stale, damped, ephemeral }: DaemonStatus): string {
   const some: string[] = Object.entries({ stale, damped, ephemeral })
     .filter(([, count]: [string, number]): boolean => count > 0)
     .map(([kind, count]: [string, number]): string => `${formatCount(count)} ${kind}`);
+  if (flows > 0) some.push(counted(flows, "flow"));
   return [counted(prefixes, "prefix"), counted(paths, "path"), ...some].join(", ");
 }
 

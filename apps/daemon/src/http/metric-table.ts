@@ -49,6 +49,7 @@ const TABLE: MetricGroup<Daemon> = {
   metrics: [
     ["prefixes", "Prefixes in the table.", ({ speaker }: Daemon): Reading => speaker.size.prefixes],
     ["paths", "Paths in the table.", ({ speaker }: Daemon): Reading => speaker.size.paths],
+    ["flows", "FlowSpec rules in the table.", ({ speaker }: Daemon): Reading => speaker.size.flows ?? 0],
     [
       "attribute_sets",
       "Distinct sets of attributes.",
