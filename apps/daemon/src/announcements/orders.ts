@@ -8,7 +8,6 @@ import type { ControlRequest } from "../control/server.js";
 import { exitStatusOf, messageOf, UsageError } from "../failure.js";
 import { localRoute, readRouteFlags } from "../local-route.js";
 import type { Daemon } from "../service.js";
-import { readPrefix } from "../values.js";
 import type { Holder } from "./ephemeral.js";
 
 /** The most different warnings that one request is told. */
@@ -17,6 +16,7 @@ const RELEASES_AT_ONCE = 500;
 
 /** What one word or line asks for. The request's body is lists of these. */
 export interface RouteOrder {
+  /** In its usual form. */
   readonly prefix: string;
   /** Its line of standard input. */
   readonly line?: number;
@@ -92,9 +92,8 @@ class Orders {
   }
 
   private async apply(batch: readonly RouteOrder[], withdrawing: boolean): Promise<boolean> {
-    for (const { prefix: text, line, flags, withdraw = withdrawing } of batch) {
+    for (const { prefix, line, flags, withdraw = withdrawing } of batch) {
       try {
-        const prefix: string = readPrefix(text);
         if (withdraw) this.withdraw(prefix);
         else if (!this.holder || (await this.isFree(prefix))) this.announce(prefix, flags);
         else

@@ -16,6 +16,8 @@ import {
 
 /** Changes within this time share a write, unless a command is waiting for it. */
 const GATHER_MS = 200;
+/** Each write is of the whole file, so a long one waits longer: 2 s for 100,000 routes. */
+const GATHER_MS_PER_ROUTE = 0.02;
 const RETRY_MS = 5000;
 
 /** Keeps what the operator did in the `state` folder, and does it again at the next start. */
@@ -111,7 +113,7 @@ export class StateKeeper implements Part {
     this.changed();
   }
 
-  private changed(wait: number = GATHER_MS): void {
+  private changed(wait: number = GATHER_MS + this.routes.size * GATHER_MS_PER_ROUTE): void {
     this.dirty = true;
     this.timer ??= setTimeout((): void => {
       this.timer = undefined;

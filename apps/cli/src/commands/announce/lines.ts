@@ -13,6 +13,8 @@ import { splitWords } from "../../split-words.js";
 
 const MAX_LINE = 4096;
 const DOTTED = /^\d+\.\d+\.\d+\.\d+$/;
+/** Most lines of a long list, which need no splitting. */
+const PLAIN = /^[\da-f:.]+\/\d+$/;
 
 function lengthOfNetmask(mask: string): number {
   const bits: string = [...parseAddress(mask)]
@@ -66,6 +68,7 @@ function readFlags(args: string[]): Params {
 /** `PREFIX [flags]` or `withdraw PREFIX`; nothing for a comment or an empty line. */
 function readLine(text: string, line: number): RouteOrder | undefined {
   if (text.length > MAX_LINE) throw new ValueError(`it has over ${MAX_LINE} characters`);
+  if (PLAIN.test(text)) return { prefix: readPrefix(text), line };
   // DOS ends a file with Ctrl-Z.
   const words: string[] = splitWords(text.split(/[#;]/)[0].replaceAll("\x1a", ""));
   if (words.length === 0) return undefined;
