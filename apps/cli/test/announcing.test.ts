@@ -27,6 +27,18 @@ test("a prefix that the daemon refuses is named by its line", async () => {
   await routesBecome(peer, ["--within", "192.0.0.0/4"], [{ prefix: "198.51.100.0/24" }]);
 });
 
+test("a refusal by the daemon names the flag", async () => {
+  expect(await bridge.run(["announce", "2001:db8::/32", "--next-hop", "ff02::1"])).toMatchObject({
+    status: 2,
+    stdout: "",
+    stderr: expect.stringMatching(/^polybgp: --next-hop: ff02::1 [^(]*$/),
+  });
+});
+
+test("a route that no established peer can be sent gets a warning", async () => {
+  expect((await bridge.run(["announce", "2001:db8::/32"])).stderr).toMatch(/warning: .*2001:db8::/);
+});
+
 test("a route that will not arrive as it was given gets one warning of a kind", async () => {
   const words = ["announce", "11.0.0.0/8", "12.0.0.0/8", "--community", "no-export", "--json"];
   const { status, stdout, stderr } = await bridge.run(words);

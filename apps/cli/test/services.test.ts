@@ -22,7 +22,10 @@ beforeAll(async () => {
     { prefix: "198.51.100.0/24", maxLength: 24, asn: "AS64500" },
     { prefix: "203.0.112.0/23", maxLength: 23, asn: "AS64500" },
   ];
-  writeFileSync(file, JSON.stringify({ roas, aspas: [{ customer_asid: 64500, providers: [65000] }] }));
+  writeFileSync(
+    file,
+    JSON.stringify({ roas, aspas: [{ customer_asid: 64500, providers: [65000] }] }),
+  );
   collector = `127.0.0.1:${await freePort()}`;
   bridge = await startDaemon({
     http: "127.0.0.1:0",
@@ -37,14 +40,22 @@ beforeAll(async () => {
 
 test.for([
   ["show routes", /203.0.113.0\/24 .*rpki invalid, aspa valid, path-id \d/],
-  ["explain 203.0.113.0/24", /ROA +203.0.112.0\/23 up to \/23, origin AS 64500\n +ASPA +AS 64500, providers 65000/],
-  ["show peers customer", /Roles +we are provider; it is customer\n.*for 120s\n +ADD-PATH +receiving ipv4/],
+  [
+    "explain 203.0.113.0/24",
+    /ROA +203.0.112.0\/23 up to \/23, origin AS 64500\n +ASPA +AS 64500, providers 65000/,
+  ],
+  [
+    "show peers customer",
+    /Roles +we are provider; it is customer\n.*for 120s\n +ADD-PATH +receiving ipv4/,
+  ],
   ["show rpki", /^In use: 2 IPv4 ROAs, 0 IPv6 ROAs, 1 ASPA record\n.*vrps.json +ready/s],
   ["show flows", /withheld from customer \(family\)/],
   ["show bmp", /down.*refused/s],
   ["status", /1 flow\n.*RPKI +1 of 1 sources ready.*BMP +0 of 1.*1 problem\n +BMP collector/s],
 ])("%s", async ([line, expected]) => {
-  await eventually(async () => expect((await bridge.run(line.split(" "))).stdout).toMatch(expected));
+  await eventually(async () =>
+    expect((await bridge.run(line.split(" "))).stdout).toMatch(expected),
+  );
 });
 
 test("the metrics", async () => {

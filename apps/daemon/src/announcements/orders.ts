@@ -3,6 +3,7 @@
 import { ValueError } from "@polybgp/core";
 import type { LocalRoute } from "@polybgp/rib";
 import type { CheckStatus } from "@polybgp/speaker";
+import { kebabCase } from "../config/key-names.js";
 import { isRecord, type Params } from "../control/protocol.js";
 import type { ControlRequest } from "../control/server.js";
 import { exitStatusOf, messageOf, UsageError } from "../failure.js";
@@ -53,6 +54,15 @@ function isOrder(value: unknown): value is RouteOrder {
   return isRecord(value) && typeof value.prefix === "string" && isRecord(value.flags ?? {});
 }
 
+/** The speaker names a route's keys, where the user gave flags. */
+function inFlags(reason: string): string {
+  return reason
+    .replace(/^route(\.prefix)?: /, "")
+    .replace(/^route\.(\w+)\S*:/, (_: string, key: string): string =>
+      /communities$/i.test(key) ? "--community:" : `--${kebabCase(key)}:`,
+    );
+}
+
 /** One request. Unless it is ephemeral, it ends at its first refusal. */
 class Orders {
   private readonly daemon: Daemon;
@@ -100,7 +110,7 @@ class Orders {
           throw new ValueError(`${prefix} is already a lasting route of ours; withdraw that first`);
       } catch (error: unknown) {
         if (exitStatusOf(error) !== 2) throw error;
-        this.refusals.push({ line, reason: messageOf(error) });
+        this.refusals.push({ line, reason: inFlags(messageOf(error)) });
         if (!this.holder) return false;
       }
     }
@@ -113,7 +123,6 @@ class Orders {
     const route: LocalRoute = own
       ? localRoute(prefix, readRouteFlags(flags))
       : { ...this.route, prefix };
-    const warnings: string[] = speaker.announceWarnings(route);
     if (this.holder) {
       ephemeral.hold(this.holder, route);
     } else {
@@ -122,7 +131,7 @@ class Orders {
       parts.state?.setRoute(prefix, flags);
     }
     this.tally.announced++;
-    this.warn(prefix, warnings);
+    this.warn(prefix, speaker.announceWarnings(route));
   }
 
   private withdraw(prefix: string): void {

@@ -49,7 +49,11 @@ const TABLE: MetricGroup<Daemon> = {
   metrics: [
     ["prefixes", "Prefixes in the table.", ({ speaker }: Daemon): Reading => speaker.size.prefixes],
     ["paths", "Paths in the table.", ({ speaker }: Daemon): Reading => speaker.size.paths],
-    ["flows", "FlowSpec rules in the table.", ({ speaker }: Daemon): Reading => speaker.size.flows ?? 0],
+    [
+      "flows",
+      "FlowSpec rules in the table.",
+      ({ speaker }: Daemon): Reading => speaker.size.flows ?? 0,
+    ],
     [
       "attribute_sets",
       "Distinct sets of attributes.",

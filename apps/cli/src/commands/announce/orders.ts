@@ -61,6 +61,7 @@ async function* bodyOf(
 
 function stoppedAt(refusal: Refusal, { announced, withdrawn }: OrderReport): UsageError {
   const done: number = announced + withdrawn;
+  if (done === 0) return new UsageError(describeRefusal(refusal));
   const earlier: string = counted(done, withdrawn === 0 ? "route" : "change");
   const kept = `${earlier} before it ${done === 1 ? "stands" : "stand"}`;
   return new UsageError(`${describeRefusal(refusal)} (${kept}, and nothing after it was applied)`);
@@ -99,7 +100,9 @@ export async function sendOrders(
     ...((verb === "withdraw" || withdrawn + unknown > 0) && { withdrawn, unknown, firstUnknown }),
     ...(warnings.length > 0 && { warnings }),
   };
-  await printResult(options, result, (): string[] => countLines(announced, withdrawn, verb));
+  if (piped || refusals.length === 0 || announced + withdrawn > 0) {
+    await printResult(options, result, (): string[] => countLines(announced, withdrawn, verb));
+  }
   if (refusals.length > 0) throw stoppedAt(refusals[0], last as OrderReport);
   if (unknown === 0) return;
   const others: string = unknown > 1 ? `, nor are ${unknown - 1} more` : "";
