@@ -1,5 +1,6 @@
 import { decodeAttributes, OctetWriter, type PathAttributes } from "@polybgp/core";
 import { NONE, type PathId, type PrefixId } from "../store/ids.js";
+import type { NextHop } from "../store/next-hops.js";
 import { PrefixKey } from "../store/prefix-key.js";
 import type { Importer } from "../table/importer.js";
 import { isAccepted, Rejected } from "../table/paths.js";
@@ -33,6 +34,7 @@ export class TableView {
     const { prefixes, paths, sets } = this.table;
     const attributes: PathAttributes = decodeAttributes(sets.octets(paths.shown(path)));
     const source: Source = paths.source(path);
+    const pathId: number | undefined = paths.pathId(path);
     const ineligible: IneligibleReason | undefined = paths.ineligibility(path);
     const rule: string | undefined =
       paths.verdict(path) === Rejected.POLICY ? this.ruleOf(prefix, path) : undefined;
@@ -41,7 +43,7 @@ export class TableView {
       ?.damper?.statusOf(prefix, paths.identifier(path));
     return {
       prefix: prefixes.format(prefix),
-      ...(source.hasPathIds && { pathId: paths.identifier(path) }),
+      ...(pathId !== undefined && { pathId }),
       ...attributes,
       from: source.name,
       source: source.kind,
@@ -93,13 +95,15 @@ export class TableView {
         ? table.isEligible(path)
         : paths.source(path).kind !== "aggregate" && !paths.isStale(path) && !paths.isGone(path);
     const octetsOf = (path: PathId): PrefixPaths["paths"][number] => {
-      const { name: from, kind: source, hasPathIds } = paths.source(path);
+      const { name: from, kind: source } = paths.source(path);
       const attributes: Uint8Array =
         view === "eligible"
           ? sets.octets(paths.accepted(path))
           : paths.receivedOctets(path).slice();
-      if (!hasPathIds) return { from, source, attributes };
-      return { from, source, attributes, pathId: paths.identifier(path) };
+      const pathId: number | undefined = paths.pathId(path);
+      return pathId === undefined
+        ? { from, source, attributes }
+        : { from, source, attributes, pathId };
     };
     for (const prefix of search(prefixes, undefined, hasPath)) {
       const listed: PathId[] = prefix ? table.pathsTo(prefix).filter(isListed) : [];
@@ -171,7 +175,7 @@ export class TableView {
   /** Two paths by one next hop spread no traffic. A link-local one is on its peer's own link. */
   private leadsAlike(a: PathId, b: PathId): boolean {
     const { paths, sets } = this.table;
-    const nextHop = sets.nextHop(paths.accepted(a));
+    const nextHop: NextHop = sets.nextHop(paths.accepted(a));
     if (nextHop !== sets.nextHop(paths.accepted(b))) return false;
     return !nextHop.address.startsWith("fe80:") || paths.source(a) === paths.source(b);
   }

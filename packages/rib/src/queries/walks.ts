@@ -79,7 +79,7 @@ export function walkSource(
     octets: (path: PathId): Uint8Array =>
       side === "received" ? paths.receivedOctets(path).slice() : sets.octets(paths.accepted(path)),
     identifiers: (prefix: PrefixId): number[] | undefined =>
-      source.hasPathIds
+      source[table.prefixes.family(prefix)].hasPathIds
         ? table.chains.allFrom(prefix, source).map(paths.identifier, paths)
         : undefined,
   });

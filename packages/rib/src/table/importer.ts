@@ -65,7 +65,10 @@ export class Importer {
   }
 
   apply(change: RouteChange): void {
-    if (change.pathIds) this.source.hasPathIds = true;
+    if (change.pathIds) {
+      this.source.hasPathIds = true;
+      this.source[change.family].hasPathIds = true;
+    }
     if (change.attributes) this.announce(change, change.attributes);
     else this.withdraw(change);
   }
@@ -161,7 +164,7 @@ export class Importer {
         (isAccepted(verdict) && table.sets.has(verdict, SetFlag.NO_LLGR)));
     // A stale path is of a connection that was reported as ended, with all its routes.
     if (verdict !== paths.verdict(path) && !paths.isStale(path)) {
-      this.report(path, verdict, source.hasPathIds ? identifier : undefined);
+      this.report(path, verdict, paths.pathId(path));
     }
     if (mustGo) table.withdraw(prefix, source, identifier);
     else table.revise(prefix, path, received, verdict);

@@ -149,6 +149,11 @@ export class Paths {
     return this.identifiers.get(path);
   }
 
+  /** The same for showing: nothing unless its source sends them in this family. */
+  pathId(path: PathId): number | undefined {
+    return this.tally(path).hasPathIds ? this.identifier(path) : undefined;
+  }
+
   setIdentifier(path: PathId, identifier: number): void {
     this.identifiers.set(path, identifier);
   }

@@ -10,6 +10,8 @@ export class Tally {
   received = 0;
   accepted = 0;
   damped = 0;
+  /** They have come with Path Identifiers (RFC 7911). */
+  hasPathIds = false;
   /** The paths of earlier generations. */
   stale = 0;
   /** Paths of the generations before this are ineligible, and wait to be swept away. */
@@ -50,7 +52,7 @@ export class Source {
   down = false;
   /** How often it has restarted gracefully. A path of an earlier generation is stale. */
   generation = 0;
-  /** It has sent Path Identifiers, so it may have several paths to one prefix (RFC 7911). */
+  /** Some family has Path Identifiers, so it may have several paths to one prefix. */
   hasPathIds = false;
   readonly ipv4: Tally = new Tally();
   readonly ipv6: Tally = new Tally();
