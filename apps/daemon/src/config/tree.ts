@@ -190,7 +190,7 @@ export class Tree {
         ours[place.name] = added;
         places.set(key, place);
       } else if (member?.form === "list") {
-        ours[first.name] = this.joined(this.itemsOf(ours, first), this.itemsOf(theirs, place));
+        this.join(ours, first, this.itemsOf(theirs, place));
       } else if (member && isMapping(present) && isMapping(added ?? {})) {
         this.merge(present, (added ?? {}) as Container, member);
       } else {
@@ -201,16 +201,19 @@ export class Tree {
     }
   }
 
-  private joined(...parts: [unknown[], Place[]][]): unknown[] {
-    const list: unknown[] = [];
-    const places: Map<number, Place> = new Map();
-    for (const [items, theirPlaces] of parts) {
-      for (const [index, item] of items.entries()) {
-        places.set(list.length, { ...theirPlaces[index], name: list.length });
-        list.push(item);
-      }
+  /** Appends items to a member, which becomes a list if it was one value. */
+  private join(container: Container, place: Place, [items, theirs]: [unknown[], Place[]]): void {
+    if (!Array.isArray(container[place.name])) {
+      container[place.name] = [container[place.name]];
+      this.ledger.places.set(
+        container[place.name] as object,
+        new Map([[0, { ...place, name: 0 }]]),
+      );
     }
-    this.ledger.places.set(list, places);
-    return list;
+    const list = container[place.name] as unknown[];
+    for (const [index, item] of items.entries()) {
+      this.ledger.places.get(list)?.set(list.length, { ...theirs[index], name: list.length });
+      list.push(item);
+    }
   }
 }

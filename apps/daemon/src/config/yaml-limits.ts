@@ -33,6 +33,8 @@ class Tally {
   /** The entry that is open at each level of brackets and braces. */
   private readonly entries: Entry[] = [];
   private readonly counts: Map<string | null, number> = new Map();
+  /** The items of lists and the values of keys. */
+  private members = 0;
 
   /** Takes a token, and tells the limit that it passes, if any. */
   take(type: string | null, offset: number): string | undefined {
@@ -43,8 +45,8 @@ class Tally {
     }
     // A key is a scalar too, and has a colon beside it.
     const keys: number = type === "scalar" ? (this.counts.get("map-value-ind") ?? 0) + 1 : 0;
-    if (count - keys > MAX_VALUES) return `${MAX_VALUES} values`;
     this.follow(type, offset);
+    if (Math.max(count - keys, this.members) > MAX_VALUES) return `${MAX_VALUES} values`;
     if (this.entries.length > MAX_DEPTH) return `${MAX_DEPTH} levels`;
     return this.faults.length >= MAX_FAULTS ? `${MAX_FAULTS} faults` : undefined;
   }
@@ -52,12 +54,14 @@ class Tally {
   private follow(type: string | null, offset: number): void {
     const { entries } = this;
     const entry: Entry | undefined = entries.at(-1);
+    if (type === "seq-item-ind" || (type === "map-value-ind" && entry !== "key")) this.members++;
     const opens: boolean = type === "flow-seq-start" || type === "flow-map-start";
     if (entry && (opens || type === "scalar" || type === "alias" || type === "map-value-ind")) {
       const isColon: boolean = type === "map-value-ind";
       if (entry === "value" || entry === (isColon ? "colon" : "key")) {
         this.faults.push({ offset, message: "a comma is missing before this" });
       }
+      if (entry === "nothing" && !isColon) this.members++;
       entries[entries.length - 1] = isColon ? "colon" : entry === "colon" ? "value" : "key";
     }
     if (opens) entries.push("nothing");
@@ -69,6 +73,11 @@ class Tally {
 
 /** Why a text is not worth parsing; nothing if it may be within the limits. */
 export function screen(text: string): Remark[] {
+  // Most long files have a value to a line, and lines are far quicker to count than tokens.
+  let lines = 0;
+  for (const { index } of text.matchAll(/^ *(?:-|[\w-]+:)(?: |$)/gm)) {
+    if (++lines > MAX_VALUES) return [pastLimit(index, `${MAX_VALUES} values`)];
+  }
   const tally: Tally = new Tally();
   let offset = 0;
   let isPlain = false;

@@ -19,7 +19,6 @@ import { formatEndpoint } from "./reading/text.js";
 import { Review } from "./review.js";
 import { checkAggregate, checkRoute, routeWarnings } from "./routes.js";
 
-export { unprotected } from "./guards.js";
 export type { PeerPlan, RangePlan } from "./peers.js";
 
 /** A route that is announced only while its check passes. */

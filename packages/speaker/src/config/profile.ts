@@ -174,5 +174,3 @@ export function profileOf(review: Review, policies: Policies, subject: Subject):
     },
   };
 }
-
-export { byVersion, objectionOf } from "./versions.js";

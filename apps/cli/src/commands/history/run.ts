@@ -34,7 +34,7 @@ function rowOf({ time, event, prefix, peer, as, pathId, route }: HistoryEvent): 
     { text: event, style: route ? undefined : "yellow" },
     prefix,
     peer,
-    as,
+    String(as),
     route && nextHopOf(route),
     route && (formatAsPath(route.asPath) || "-"),
     notes.join(", "),
