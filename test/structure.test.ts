@@ -16,14 +16,14 @@ const MAY_IMPORT = {
   "packages/negotiation": ["core"],
   "packages/rib": ["core"],
   "packages/mrt": ["core", "bgp4"],
-  "packages/bmp": ["core"],
+  "packages/bmp": ["core", "bgp4"],
   "packages/rpki": ["core"],
   "packages/bfd": ["core"],
   "packages/inspect": ["core", ...VERSIONS, "negotiation", "mrt", "bmp"],
   "packages/linux": ["core"],
   "packages/speaker": ["core", "negotiation", "rib", ...NEIGHBOURS, "linux"],
   "apps/daemon": ["core", ...VERSIONS, "rib", "mrt", "linux", "speaker"],
-  "apps/cli": ["core", ...VERSIONS, "rib", "mrt", "inspect", "speaker", "daemon"],
+  "apps/cli": ["core", ...VERSIONS, "rib", "mrt", "rpki", "inspect", "speaker", "daemon"],
   "apps/web": ["core", ...VERSIONS, "inspect"],
 };
 /** BGP-3's build takes this source in, so that its package needs no other version's. */

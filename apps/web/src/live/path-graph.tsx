@@ -27,7 +27,7 @@ function drawEdge({ from, to, state, copies }: Edge): JSX.Element {
     <g key={`${from.name} ${to.name}`} class={`hop ${state}`}>
       <path d={`M${x1} ${y1} H${start} ${bend} H${x2}`} />
       {copies > 1 && (
-        <text x={y2 < y1 ? x1 + 16 : x2 - 4} y={y2 < y1 ? y1 + 12 : y2 - 5}>
+        <text x={y2 < y1 ? x2 - gap + 12 : x2 - 4} y={y2 < y1 ? y1 + 12 : y2 - 5}>
           ×{copies}
         </text>
       )}
