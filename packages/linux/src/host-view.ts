@@ -1,13 +1,13 @@
 import { isDeepStrictEqual } from "node:util";
 import { KernelError } from "./libc.js";
-import { type Address, type Link, readAddress, readLink } from "./netlink/links.js";
+import { type Address, type Link, isUp, readAddress, readLink } from "./netlink/links.js";
 import { type DumpType, Type } from "./netlink/messages.js";
 import { Group, NetlinkSocket } from "./netlink/socket.js";
 
 /** Node cannot wait on a netlink socket, so it is polled. That also gathers a burst of news. */
-const POLL_MS = 100;
+const POLL_MS = 200;
 /** The kernel may hold the news of a lost carrier back for a second, so we also look unprompted. */
-const LOOK_MS = 400;
+const LOOK_MS = 500;
 /** However many links there are, reading them takes a quarter of the time, or 1% unprompted. */
 const Rest = { AFTER_NEWS: 3, UNPROMPTED: 100 } as const;
 const MAX_ATTEMPTS = 5;
@@ -29,9 +29,7 @@ class Watch {
     const links: Link[] = this.list(Type.GET_LINK, readLink);
     const addresses: Address[] = this.list(Type.GET_ADDRESS, readAddress);
     this.hasNews = false;
-    this.readAt = performance.now();
-    // The shorter of the last two, since one reading may have waited for the processor.
-    this.took = Math.min(this.readAt - start, 2 * this.took + 1);
+    this.timeSince(start);
     if (isDeepStrictEqual([links, addresses], [this.links, this.addresses])) return;
     [this.links, this.addresses] = [links, addresses];
     for (const listener of this.listeners.values()) queueMicrotask(listener);
@@ -43,16 +41,30 @@ class Watch {
     this.socket.close();
   }
 
+  private readonly hear = (): void => {
+    this.hasNews = true;
+  };
+
+  /** Checks only the carriers, which costs an idle process far less than a reading. */
+  private look(): void {
+    const start: number = performance.now();
+    const differs = (up: boolean, at: number): boolean => up !== this.links[at]?.up;
+    if (this.list(Type.GET_LINK, isUp).some(differs)) this.hear();
+    this.timeSince(start);
+  }
+
+  private timeSince(start: number): void {
+    this.readAt = performance.now();
+    // It grows only by steps, since one reading may have waited for the processor.
+    this.took = Math.min(this.readAt - start, 2 * this.took + 1);
+  }
+
   private poll(): void {
     try {
-      const hear = (): void => {
-        this.hasNews = true;
-      };
-      if (!this.news.drain(hear)) hear();
-      const rest: number = this.hasNews
-        ? Rest.AFTER_NEWS * this.took
-        : Math.max(LOOK_MS, Rest.UNPROMPTED * this.took);
-      if (performance.now() - this.readAt >= rest) this.read();
+      if (!this.news.drain(this.hear)) this.hear();
+      const rested: number = performance.now() - this.readAt;
+      if (!this.hasNews && rested >= Math.max(LOOK_MS, Rest.UNPROMPTED * this.took)) this.look();
+      if (this.hasNews && rested >= Rest.AFTER_NEWS * this.took) this.read();
     } catch (error: unknown) {
       // The last sound reading stands until the next poll.
       if (!(error instanceof KernelError)) throw error;
@@ -66,7 +78,7 @@ class Watch {
         type,
         (message: Buffer): void => {
           const item: T | undefined = read(message);
-          if (item) found.push(item);
+          if (item !== undefined) found.push(item);
         },
       );
       let step: IteratorResult<undefined, boolean> = dump.next();
@@ -83,7 +95,7 @@ let shared: Watch | undefined;
 export class HostView {
   private readonly watch: Watch;
 
-  /** `onChange` is called within half a second of each change. Throws a `KernelError`. */
+  /** `onChange` is called within a second of each change. Throws a `KernelError`. */
   constructor(onChange: () => void) {
     shared ??= new Watch();
     this.watch = shared;

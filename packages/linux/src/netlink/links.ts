@@ -38,13 +38,18 @@ export interface Address {
   readonly condition?: "tentative" | "duplicate" | "deprecated" | "temporary";
 }
 
+/** Whether the link of an RTM_NEWLINK is up. */
+export function isUp(message: Buffer): boolean {
+  const flags: number = message.readUInt32LE(LinkAt.FLAGS);
+  return (flags & LinkFlag.UP) !== 0 && (flags & LinkFlag.LOWER_UP) !== 0;
+}
+
 /** Reads an RTM_NEWLINK. */
 export function readLink(message: Buffer): Link {
-  const flags: number = message.readUInt32LE(LinkAt.FLAGS);
   return {
     index: message.readUInt32LE(LinkAt.INDEX),
     name: textOf(message, LinkAt.ATTRIBUTES, IFLA_IFNAME) ?? "",
-    up: (flags & LinkFlag.UP) !== 0 && (flags & LinkFlag.LOWER_UP) !== 0,
+    up: isUp(message),
   };
 }
 
