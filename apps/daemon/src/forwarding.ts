@@ -1,19 +1,14 @@
 // Where the daemon meets the kernel's routing table.
 
-import { endianness } from "node:os";
 import { whyUnavailable } from "@polybgp/linux";
 import type { KernelSettings } from "./config/schema.js";
 import { ConfigError, Failure } from "./failure.js";
 import type { Log } from "./log.js";
 import type { Part } from "./parts/part.js";
 
-const LOCAL_TABLE = 255;
+export { whyNoForwarding } from "./kernel/availability.js";
 
-/** Why `kernel` cannot be set here, if it cannot. */
-export function whyNoForwarding(): string | undefined {
-  if (process.platform !== "linux") return `needs Linux, and this is ${process.platform}`;
-  return endianness() === "LE" ? undefined : "needs a little-endian machine";
-}
+const LOCAL_TABLE = 255;
 
 /** Opens the table that `kernel` names, and changes nothing in it until `attach`. */
 export async function openForwarding(settings: KernelSettings, log: Log): Promise<Part> {

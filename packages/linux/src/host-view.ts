@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { KernelError } from "./libc.js";
-import { type Address, type Link, isUp, readAddress, readLink } from "./netlink/links.js";
+import { type Address, isUp, type Link, readAddress, readLink } from "./netlink/links.js";
 import { type DumpType, Type } from "./netlink/messages.js";
 import { Group, NetlinkSocket } from "./netlink/socket.js";
 
