@@ -25,15 +25,15 @@ interface Line {
 
 /**
  * The thread's whole program. It is handed over as text, so that it needs no file of its own in
- * any bundle. It may therefore use nothing from outside itself, and its helpers are methods, since
- * a bundler may wrap a named function in a call of its own.
+ * any bundle. It may therefore use nothing from outside itself, a bundler's helpers included: so it
+ * has no `?.` or `??`, which the CommonJS build rewrites, and no named function but methods.
  */
 function runThread(parent: MessagePort, { createSocket }: typeof Dgram): void {
   const lines: Map<number, Line> = new Map();
   const thread = {
     send({ socket, address, port }: Line, octets: Uint8Array): void {
       // A packet that cannot leave is a lost packet, and those are what BFD detects.
-      socket?.send(octets, port, address, (): void => {});
+      if (socket) socket.send(octets, port, address, (): void => {});
     },
     schedule(line: Line): void {
       clearTimeout(line.timer);
@@ -67,7 +67,7 @@ function runThread(parent: MessagePort, { createSocket }: typeof Dgram): void {
       parent.close();
       return;
     }
-    const line: Line = lines.get(order.id) ?? { address: "", port: 0, sentAt: performance.now() };
+    const line: Line = lines.get(order.id) || { address: "", port: 0, sentAt: performance.now() };
     lines.set(order.id, line);
     if (order.type === "send") {
       thread.send(line, order.octets);
@@ -75,11 +75,11 @@ function runThread(parent: MessagePort, { createSocket }: typeof Dgram): void {
       line.repetition = order.repetition;
       thread.schedule(line);
     } else if (order.type === "open") {
-      line.socket?.close();
+      if (line.socket) line.socket.close();
       line.socket = thread.open(order.fd, order.address);
       [line.address, line.port] = [order.address, order.port];
     } else {
-      line.socket?.close();
+      if (line.socket) line.socket.close();
       clearTimeout(line.timer);
       lines.delete(order.id);
     }
