@@ -102,9 +102,14 @@ test.for([
   [withPeer("min-prefixes: 9"), "; check its spelling and indentation"],
   [withPeer("next-hop-ipv5: 9"), "; check its spelling and indentation"],
   [withPeer("rule: accept"), "; did you mean import or export?"],
-  [withPeer("local-pref: 9"), " here; it belongs in a rule's match, or in a rule's set"],
+  [
+    withPeer("local-pref: 9"),
+    " here; it belongs in a route, or in a rule's match, or in a rule's set",
+  ],
   ["remote-as: 9", "; check its spelling and indentation"],
-  ["hold-time: 9", " here; it belongs in a peer"],
+  ["hold-time: 9", " here; it belongs in a peer or a group"],
+  ["local-as: 9", " here; it belongs in a peer or a group"],
+  [withPeer("stale-time: 9"), " here; it belongs under graceful-restart"],
 ])("a suggestion never has another meaning: %s", ([text, advice]) => {
   expect(read(text).faults.map((fault) => fault.split("is not a known key")[1])).toEqual([advice]);
 });
@@ -113,6 +118,8 @@ describe("the limits", () => {
   test.for(
     [
       ["500000 values", `a: [${"1,".repeat(2_000_000)}]`],
+      ["500000 values", `a: [${"[1,1],".repeat(240_000)}]`],
+      ["500000 values", `a:\n${"- 1\n".repeat(1_000_000)}`],
       ["32 levels", `a: ${"[".repeat(4_000_000)}`],
       ["32 levels", `a:\n ${"- ".repeat(3000)}x`],
       ["100 faults", `a: {${'"k": 1 '.repeat(200_000)}}`],

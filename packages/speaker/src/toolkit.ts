@@ -21,7 +21,13 @@ export {
   type Settled,
   type Shape,
 } from "./config/reading/kind.js";
-export { kebabCase, type Notation, Reading, type Warning } from "./config/reading/reading.js";
+export {
+  kebabCase,
+  MAX_PROBLEMS,
+  type Notation,
+  Reading,
+  type Warning,
+} from "./config/reading/reading.js";
 export {
   ADDRESS,
   FLAG,

@@ -116,3 +116,25 @@ test("peers that exchange their names keep their connections", () => {
   const { successors, reset } = peerChanges(peersOf("a", "b"), peersOf("b", "a"));
   expect([successors.get("a").name, successors.get("b").name, reset]).toEqual(["b", "a", []]);
 });
+
+const ONLY_TEN = [{ match: { prefix: "10.0.0.0/8" }, action: "accept" }];
+
+test.for([
+  ["11.0.0.0/8", { export: ONLY_TEN }, {}, /no export rule accepts it; accept it/],
+  ["11.0.0.0/8", { export: [{ name: "none", action: "reject" }] }, {}, /the rule none rejects it/],
+  ["10.0.0.0/8", { export: ONLY_TEN }, {}, /^$/],
+  ["10.1.0.0/16", { versions: 3 }, {}, /BGP-3 cannot carry it \(subnet\); add an aggregate/],
+  ["10.1.0.0/16", { versions: 3 }, { aggregates: "10.0.0.0/8" }, /^$/],
+  ["10.1.0.0/16", {}, {}, /^$/],
+  ["192.168.0.0/16", { versions: 1 }, {}, /\(supernet\); add it to the peer's split/],
+  ["192.168.0.0/16", { versions: 1, split: "192.168.0.0/16" }, {}, /^$/],
+  ["2001:db8::/32", {}, {}, /ipv6 among its families/],
+  [{ prefix: "10.0.0.0/8", localPref: 200 }, {}, {}, /only internal peers are sent one/],
+  [{ prefix: "10.0.0.0/8", localPref: 200 }, { as: 65000 }, {}, /^$/],
+])(
+  "a configured route that no external peer will get as given is warned of: %#",
+  ([routes, keys, more, words]) => {
+    const warnings = checkOptions(withPeer(keys, { routes, ...more }));
+    expect(warnings.map(({ message }) => message).join()).toMatch(words);
+  },
+);

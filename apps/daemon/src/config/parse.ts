@@ -7,12 +7,13 @@ import {
   examine,
   type Findings,
   kebabCase,
+  MAX_PROBLEMS,
   type Notation,
   Reading,
   settle,
   type Warning,
 } from "@polybgp/speaker/toolkit";
-import { whyNoForwarding } from "../forwarding.js";
+import { whyNoForwarding } from "../kernel/availability.js";
 import { PROTOCOLS } from "../protocols.js";
 import { readPasswordFile, UNKNOWN_CODE_PAGE } from "./password.js";
 import { FaultyConfig, MISSING, Problems, positionOf } from "./problems.js";
@@ -216,7 +217,7 @@ export function understand(file: string, octets: Uint8Array): Understanding {
     const pass: Pass = new Pass(tree, setFiles);
     const result: Understanding | undefined = pass.run();
     if (result && count + pass.problems.length + setFiles.faults.length === 0) return result;
-    if (!problems.add(pass.problems)) break;
+    if (!problems.add(pass.problems) || problems.faults.length >= MAX_PROBLEMS) break;
   }
   const faults: Fault[] = [...tree.faults, ...problems.faults, ...setFiles.faults];
   throw new FaultyConfig(

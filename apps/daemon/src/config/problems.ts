@@ -1,4 +1,5 @@
 import type { OptionPath, OptionProblem } from "@polybgp/speaker";
+import { MAX_PROBLEMS } from "@polybgp/speaker/toolkit";
 import { ConfigError } from "../failure.js";
 import { escapeText } from "../text/escape.js";
 import { type Fault, formatPosition, type Position } from "./source.js";
@@ -56,8 +57,12 @@ export class FaultyConfig extends ConfigError {
     for (const fault of found.toSorted(order).slice(0, MAX_FAULTS).map(shortened))
       listed.set(lineOf(fault), fault);
     const unlisted: number = Math.max(0, found.length - MAX_FAULTS);
+    const least: string = found.length >= MAX_PROBLEMS ? "at least " : "";
     super(
-      [...listed.keys(), ...(unlisted > 0 ? [`${files[0]}: and ${unlisted} more`] : [])].join("\n"),
+      [
+        ...listed.keys(),
+        ...(unlisted > 0 ? [`${files[0]}: and ${least}${unlisted} more`] : []),
+      ].join("\n"),
     );
     this.faults = [...listed.values()];
     this.unlisted = unlisted;

@@ -3,7 +3,7 @@
 
 import { kebabCase } from "@polybgp/speaker/toolkit";
 import { distance } from "fastest-levenshtein";
-import { entriesOf, type Mapping, mappingsIn } from "./derived/shapes.js";
+import { type Entry, entriesOf, type Mapping, mappingsIn } from "./derived/shapes.js";
 import { CONFIG_FILE } from "./schema.js";
 
 /** How the reason for an unknown key starts. */
@@ -15,7 +15,6 @@ const SYNONYMS: Readonly<Record<string, Readonly<Record<string, string>>>> = {
     neighbors: "peers",
     neighbours: "peers",
     asn: "as",
-    "local-as": "as",
     networks: "routes",
     "peer-groups": "groups",
     templates: "groups",
@@ -61,9 +60,18 @@ const SYNONYMS: Readonly<Record<string, Readonly<Record<string, string>>>> = {
   check: { community: "communities", "local-preference": "local-pref", metric: "med" },
 };
 
+/** Where each set of keys stands. Those that are not here stand under their own name. */
 const HOMES: Readonly<Record<string, string>> = {
   File: "at the top of the file",
-  Peer: "in a peer",
+  Peer: "in a peer or a group",
+  PeerRange: "in a peer range",
+  ConfiguredRoute: "in a route",
+  Aggregate: "in an aggregate",
+  Flow: "in a flow",
+  FlowMatch: "in a flow's match",
+  FlowActions: "under a flow's then",
+  PrefixLimits: "under max-prefixes",
+  SetFile: "in a set",
   Rule: "in a rule",
   Match: "in a rule's match",
   Changes: "in a rule's set",
@@ -83,20 +91,24 @@ function isSlip(key: string, known: string): boolean {
   return edits === 1 || (edits === 2 && [...a].sort().join() === [...b].sort().join());
 }
 
-let homes: Map<string, string[]> | undefined;
+let homes: Map<string, Map<Entry[1], string>> | undefined;
 
-/** The usual places at which a key does exist. */
+/** The places at which a key does exist. */
 function homesOf(key: string): string[] {
   if (!homes) {
     homes = new Map();
-    const mappings: Map<string, Mapping> = mappingsIn(CONFIG_FILE.shape, "file");
-    for (const [name, where] of Object.entries(HOMES)) {
-      for (const [option] of entriesOf(mappings.get(name) as Mapping, "file")) {
-        homes.set(kebabCase(option), [...(homes.get(kebabCase(option)) ?? []), where]);
+    const mappings: Mapping[] = [...mappingsIn(CONFIG_FILE.shape, "file").values()];
+    // A group's keys are a peer's.
+    for (const mapping of mappings.filter(({ name }: Mapping): boolean => name !== "Group")) {
+      const where: string = HOMES[mapping.name] ?? `under ${kebabCase(mapping.name).slice(1)}`;
+      for (const [option, declaration] of entriesOf(mapping, "file")) {
+        const places: Map<Entry[1], string> = homes.get(kebabCase(option)) ?? new Map();
+        if (!places.has(declaration)) places.set(declaration, where);
+        homes.set(kebabCase(option), places);
       }
     }
   }
-  return homes.get(key) ?? [];
+  return [...(homes.get(key)?.values() ?? [])];
 }
 
 function synonymOf(key: string, known: readonly string[]): string | undefined {

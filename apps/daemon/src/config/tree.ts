@@ -173,7 +173,8 @@ export class Tree {
   /** The items of a member that is read as a list, and their places. */
   private itemsOf(container: Container, place: Place): [unknown[], Place[]] {
     const value: unknown = container[place.name];
-    if (Array.isArray(value)) return [value, [...(this.ledger.places.get(value)?.values() ?? [])]];
+    if (Array.isArray(value))
+      return [[...value], [...(this.ledger.places.get(value)?.values() ?? [])]];
     return value === null ? [[], []] : [[value], [place]];
   }
 

@@ -65,6 +65,7 @@ export function changesThatNeed(
 ): string[] {
   return Object.keys(keys).filter((name: string): boolean => {
     const { reload, except } = keys[name];
+    if (reload !== need) return false;
     const part = (options: object): unknown => {
       const value: unknown = Reflect.get(options, name);
       if (!except || !value) return value;
@@ -72,7 +73,7 @@ export function changesThatNeed(
         ([key]: [string, unknown]): boolean => !except.includes(key),
       );
     };
-    return reload === need && !isDeepStrictEqual(part(before), part(after));
+    return !isDeepStrictEqual(part(before), part(after));
   });
 }
 
@@ -89,7 +90,8 @@ export function needsReset(before: PeerPlan, after: PeerPlan): boolean {
   });
   return (
     changesThatNeed("reset", PEER_KEYS, optionsOf(before), optionsOf(after)).length > 0 ||
-    !isDeepStrictEqual(usableVersions(before), usableVersions(after))
+    (before.settings.routeServerClient !== after.settings.routeServerClient &&
+      !isDeepStrictEqual(usableVersions(before), usableVersions(after)))
   );
 }
 

@@ -5,7 +5,7 @@ import { printable } from "../log.js";
 import { tcp } from "../net/tcp.js";
 import type { SocketAddress } from "../platform.js";
 import type { Guarded } from "./guards.js";
-import { type GivenPeer, type GivenRange, PEER_KEYS, RANGE_KEYS } from "./keys/peer.js";
+import { type GivenPeer, type GivenRange, RANGE_KEYS, SOCKET_KEYS } from "./keys/peer.js";
 import { OWN_SOURCES } from "./keys/speaker.js";
 import type { Policies } from "./policies.js";
 import { type Profile, profileOf, withGroup } from "./profile.js";
@@ -55,7 +55,7 @@ export class PeerPlans {
   private planPeer(entry: GivenPeer, path: OptionPath): [string, PeerPlan] {
     const { review } = this;
     const { given, placeOf } = withGroup(review, entry, path);
-    const { port, passive } = settle(PEER_KEYS, given);
+    const { port, passive } = settle(SOCKET_KEYS, given);
     const address: string = normalAddress(given.address);
     const localAddress: string | undefined =
       given.localAddress && normalAddress(given.localAddress);

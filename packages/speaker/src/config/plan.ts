@@ -6,6 +6,7 @@ import type { Listening } from "../net/listeners.js";
 import type { SpeakerInput } from "../options.js";
 import type { SocketAddress } from "../platform.js";
 import type { LogEntry } from "../types.js";
+import { Forecast } from "./forecast.js";
 import { planGuards } from "./guards.js";
 import type { PolicySteps } from "./keys/policy.js";
 import { AGGREGATE, type CheckSettings, type ConfiguredRoute, checkOf } from "./keys/routes.js";
@@ -17,7 +18,7 @@ import { settle } from "./reading/composites.js";
 import { Reading, type Warning } from "./reading/reading.js";
 import { formatEndpoint } from "./reading/text.js";
 import { Review } from "./review.js";
-import { checkAggregate, checkRoute, routeWarnings } from "./routes.js";
+import { type Audience, checkAggregate, checkRoute } from "./routes.js";
 
 export type { PeerPlan, RangePlan } from "./peers.js";
 
@@ -69,11 +70,9 @@ function planListen(review: Review): Map<string, SocketAddress> {
   return listen;
 }
 
-function planRoutes(
-  review: Review,
-  audience: Pick<Plan, "peers" | "peerRanges">,
-): Pick<Plan, "routes" | "checkedRoutes"> {
+function planRoutes(review: Review, audience: Audience): Pick<Plan, "routes" | "checkedRoutes"> {
   const checkedRoutes: Map<string, CheckedRoute> = new Map();
+  const forecast: Forecast = new Forecast(audience, review.options.aggregates ?? []);
   let warned = 0;
   const routes: Map<string, LocalRoute> = review.keyed(
     "routes",
@@ -84,7 +83,8 @@ function planRoutes(
       const check: CheckSettings | undefined = checkOf(entry);
       if (check) checkedRoutes.set(route.prefix, { route, check });
       review.attempt(path, (): void => checkRoute(route));
-      for (const message of routeWarnings(route, audience)) {
+      // A faulty route or policy could not be tried.
+      for (const message of review.problems.length > 0 ? [] : forecast.warningsOf(route)) {
         if (warned++ < MAX_ROUTE_WARNINGS) review.warn(path, "route", message);
       }
       return [route.prefix, route];

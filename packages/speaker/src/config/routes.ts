@@ -11,7 +11,7 @@ import type { Profile } from "./profile.js";
 import { readOption } from "./reading/reading.js";
 
 /** The peers and ranges of a plan. */
-interface Audience {
+export interface Audience {
   readonly peers: ReadonlyMap<string, PeerPlan>;
   readonly peerRanges: ReadonlyMap<string, RangePlan>;
 }
@@ -63,16 +63,17 @@ function keepsNextHop({ settings, tuning }: Profile): boolean {
 }
 
 /** What the external peers of a plan can be sent, summed up once for all routes. */
-interface Reach {
-  readonly hasOnlyInternal: boolean;
-  readonly hasExternal: boolean;
+export interface Reach {
+  readonly hasInternal: boolean;
+  readonly external: readonly Profile[];
   /** By family, whether a peer that is sent it lets a next hop through. Missing if none is sent it. */
   readonly families: ReadonlyMap<string, boolean>;
 }
 
 const REACHES: WeakMap<Audience, Reach> = new WeakMap();
 
-function reachOf(plan: Audience): Reach {
+/** Who can be sent the routes of a plan. */
+export function reachOf(plan: Audience): Reach {
   const known: Reach | undefined = REACHES.get(plan);
   if (known) return known;
   const all: Profile[] = [...plan.peers.values()];
@@ -87,8 +88,7 @@ function reachOf(plan: Audience): Reach {
       families.set(family, families.get(family) || keepsNextHop(profile));
     }
   }
-  const hasExternal: boolean = external.length > 0;
-  const reach: Reach = { hasExternal, hasOnlyInternal: all.length > 0 && !hasExternal, families };
+  const reach: Reach = { hasInternal: all.length > external.length, external, families };
   REACHES.set(plan, reach);
   return reach;
 }
@@ -96,7 +96,9 @@ function reachOf(plan: Audience): Reach {
 /** Why no external peer will get a route as it was given, each with the way out. */
 export function routeWarnings(route: LocalRoute, plan: Audience): string[] {
   const { prefix, nextHop, communities = [] } = route;
-  const { hasExternal, hasOnlyInternal, families } = reachOf(plan);
+  const { hasInternal, external, families } = reachOf(plan);
+  const hasExternal: boolean = external.length > 0;
+  const hasOnlyInternal: boolean = hasInternal && !hasExternal;
   const family: string = familyOf(prefix);
   const kept: string | undefined = KEPT_IN.find((name: string): boolean =>
     communities.includes(name),

@@ -103,6 +103,27 @@ function openOf(protocol: Protocol, options: ConnectionOptions): string {
     .join("");
 }
 
+/** The answers of `isOffered`, which many peers share. */
+const OFFERED: WeakMap<Protocol, Map<string, boolean>> = new WeakMap();
+
+/** Whether an option makes a difference to a version's OPEN. */
+function isOffered(
+  protocol: Protocol,
+  peering: PeeringOptions,
+  option: keyof PeeringOptions,
+): boolean {
+  const answers: Map<string, boolean> = OFFERED.get(protocol) ?? new Map();
+  OFFERED.set(protocol, answers);
+  const key = `${option} ${peering.capabilities} ${peering.families}`;
+  const without: ConnectionOptions = { ...peering, [option]: undefined };
+  const answer: boolean =
+    answers.get(key) ??
+    (objectionOf(protocol, without) !== undefined ||
+      openOf(protocol, peering) !== openOf(protocol, without));
+  answers.set(key, answer);
+  return answer;
+}
+
 function checkOffers(
   review: Review,
   highest: Protocol,
@@ -110,9 +131,7 @@ function checkOffers(
   placeOf: PlaceOf,
 ): void {
   for (const option of OFFERS) {
-    const without: ConnectionOptions = { ...peering, [option]: undefined };
-    if (!peering[option] || objectionOf(highest, without) !== undefined) continue;
-    if (openOf(highest, peering) !== openOf(highest, without)) continue;
+    if (!peering[option] || isOffered(highest, peering, option)) continue;
     const cause: string =
       peering.capabilities === false
         ? "capabilities is false"

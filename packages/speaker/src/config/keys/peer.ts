@@ -36,7 +36,8 @@ export const SETTINGS_KEYS = {
   ...TIMER_KEYS,
 } satisfies Declarations;
 
-const SOCKET_KEYS = {
+/** Where a peer is reached, which a range does not have. */
+export const SOCKET_KEYS = {
   port: { kind: PORT, default: BGP_PORT, reload: "reset", about: "The port to connect to." },
   localAddress: {
     kind: HOST,

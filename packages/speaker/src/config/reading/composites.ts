@@ -13,8 +13,6 @@ import type { Notation, Reading } from "./reading.js";
 import { isScalar } from "./scalars.js";
 import { booleanOf } from "./text.js";
 
-/** A list is read no further once there are this many faults. */
-const MAX_PROBLEMS: number = 10_000;
 /** Only an object that holds itself goes deeper. */
 const MAX_DEPTH: number = 64;
 
@@ -36,7 +34,7 @@ export function list<T, S>(item: Kind<T, S>, least: 0 | 1 = 0): Kind<readonly T[
       // `forEach` skips the holes that faulty items of a file have left.
       (Array.isArray(value) ? value : value === null ? [] : [value]).forEach(
         (one: unknown): void => {
-          if (reading.problems.length >= MAX_PROBLEMS) return;
+          if (reading.hasHadEnough) return;
           items.push(reading.under(items.length, item, one));
         },
       );
@@ -174,6 +172,7 @@ export function mapping<D extends Declarations>(
       }
       const given: Values = {};
       for (const key in value) {
+        if (reading.hasHadEnough) break;
         const folded: string | undefined = notation.fold(key);
         if (folded === undefined || value[key] === undefined) continue;
         const [option, declaration] = known.get(folded) ?? [key];

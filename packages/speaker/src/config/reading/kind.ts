@@ -1,7 +1,7 @@
 // What a declaration is made of. One declaration gives an option's check in the library and in the
 // file, its default, its TypeScript type, its JSON Schema and its row in the manual.
 
-import type { Reading } from "./reading.js";
+import type { Reader, Reading } from "./reading.js";
 
 /** How a kind of value looks to whoever writes it. */
 export type Shape =
@@ -22,13 +22,8 @@ export interface MappingShape {
 }
 
 /** A kind of value: `T` is its one spelling, and `S` what the code reads. */
-export interface Kind<T, S = T> {
+export interface Kind<T, S = T> extends Reader<T> {
   readonly shape: Shape;
-  /**
-   * Takes any form of the value, its one spelling included. After a fault, which it reports to
-   * `reading`, the result is not to be used.
-   */
-  read(value: unknown, reading: Reading): T;
   /** Fills in the defaults. */
   settle(value: T): S;
 }

@@ -1,12 +1,20 @@
 import { ValueError } from "@polybgp/core";
 import { OptionError, type OptionPath, type OptionProblem } from "../../errors.js";
 import type { LogEntry } from "../../types.js";
-import type { Kind } from "./kind.js";
 
 /** Something that is allowed, and is likely a mistake. */
 export interface Warning extends Omit<LogEntry, "octets"> {
   /** The option that it is about. */
   readonly path?: OptionPath;
+}
+
+/** What reads one kind of value. */
+export interface Reader<T> {
+  /**
+   * Takes any form of the value, its one spelling included. After a fault, which it reports to
+   * `reading`, the result is not to be used.
+   */
+  read(value: unknown, reading: Reading): T;
 }
 
 /** What differs between the library's options and a configuration file. */
@@ -28,6 +36,9 @@ export interface Notation {
 export function kebabCase(name: string): string {
   return name.replace(/[A-Z]/g, (capital: string): string => `-${capital.toLowerCase()}`);
 }
+
+/** Options are read up to this many faults. */
+export const MAX_PROBLEMS = 10_000;
 
 const LIBRARY: Notation = {
   medium: "library",
@@ -57,8 +68,13 @@ export class Reading {
     this.path = [...path];
   }
 
+  /** There are so many faults that lists and keys are read no further. */
+  get hasHadEnough(): boolean {
+    return this.problems.length >= MAX_PROBLEMS;
+  }
+
   /** Reads what stands under a key or an index. */
-  under<T>(key: string | number, kind: Kind<T, unknown>, value: unknown): T {
+  under<T>(key: string | number, kind: Reader<T>, value: unknown): T {
     this.path.push(key);
     const read: T = kind.read(value, this);
     this.path.pop();
@@ -104,7 +120,7 @@ export class Reading {
 }
 
 /** Reads one value of the library. Throws an `OptionError`, whose paths start with `path`. */
-export function readOption<T>(kind: Kind<T, unknown>, value: unknown, ...path: OptionPath): T {
+export function readOption<T>(kind: Reader<T>, value: unknown, ...path: OptionPath): T {
   const reading: Reading = new Reading(LIBRARY, path);
   const read: T = kind.read(value, reading);
   reading.conclude();
