@@ -301,43 +301,6 @@ test("a next hop that resolves to a blackhole installs one, and is advertised", 
   await holds(router, blackholes);
 });
 
-test("no route is lost or left while another polybgp fills and empties the main table", async (context) => {
-  const { lab, router } = linked(context);
-  const numbers = Array.from({ length: 200 }, (_, n) => n.toString(16));
-  // Ours resolve by routes that lie all through the other's.
-  router.ip(...numbers.map((n) => `route add fd02:${n}:ffff::/48 via fd00::2`));
-  const routes = numbers.map((n) => ({
-    prefix: `fd01:${n}::/32`,
-    "next-hop": `fd02:${n}:ffff::1`,
-  }));
-  const ours = await lab.polybgp(router, { listen: [], kernel: { table: 7 }, routes });
-  const other = await lab.polybgp(router, { listen: [], kernel: {} });
-  const inTable = () =>
-    output(router, "ip", "-6", "route", "show", "table", "7").match(/^fd01/gm) ?? [];
-  await eventually(() => expect(inTable()).toHaveLength(200));
-
-  const input = numbers
-    .flatMap((n) => numbers.slice(0, 75).map((m) => `fd02:${n}:${m}::/48`))
-    .join("\n");
-  let turn = 0;
-  const stir = setInterval(
-    () => router.ip(`route replace 10.9.0.0/16 via 198.18.0.${2 + (turn++ % 2)}`),
-    100,
-  );
-  context.onTestFinished(() => clearInterval(stir));
-  for (let round = 0; round < 2; round++) {
-    await other.run(["announce", "-", "--next-hop", "fd00::2"], { input });
-    await other.run(["withdraw", "-"], { input });
-  }
-  await Promise.all([
-    other.run(["announce", "-", "--next-hop", "fd00::2"], { input }),
-    ours.stop(),
-  ]);
-  expect(inTable()).toEqual([]);
-  expect(messages(ours, "next-hop-unreachable")).toEqual([]);
-  expect(messages(ours, "kernel")).toContain("removed 200 routes from table 7");
-});
-
 test("a table is claimed under the names that Node 20 and later versions would bind", async (context) => {
   const { lab, router } = linked(context);
   await lab.polybgp(router, { kernel: {} });

@@ -1,6 +1,6 @@
 // The speaker follows the host's links and addresses, with or without `kernel`.
 
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { eventually, tempFolder } from "../../apps/cli/test/support/command.js";
@@ -181,4 +181,14 @@ test("ttl-security counts hops, as BIRD does", async (context) => {
   daemon.configure(config(2));
   await daemon.run(["reload"]);
   await logged(daemon, "peer-up");
+});
+
+test.for([
+  ["127.0.0.2", false],
+  ["198.18.0.2", true],
+])("with a peer at %s, koffi is loaded: %s", async ([address, isLoaded], context) => {
+  const { lab, router } = linked(context);
+  const peers = [openPeer({ address, as: 65002 })];
+  const { child } = await lab.polybgp(router, { listen: ["127.0.0.1:179"], peers });
+  expect(readFileSync(`/proc/${child.pid}/maps`, "utf8").includes("koffi")).toBe(isLoaded);
 });
