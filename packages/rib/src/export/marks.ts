@@ -31,59 +31,88 @@ export function offsetOf(prefix: number): number {
   return prefix & (BLOCK_SIZE - 1);
 }
 
-/** The bits of a mark that nearly every prefix gets by with. */
+/** The bits of a mark that have planes. The lowest also serves the outcomes that are odd. */
 const COMMON: number = Mark.ADVERTISED | Mark.OWED;
-/** Of the two bits that each prefix has in a word, the one for `OWED`. */
-const OWED_BITS: number = 0xaaaaaaaa | 0;
+const WORDS: number = BLOCK_SIZE / 32;
+const PLANES_PER_PAGE = 128;
+/** Stands in for a plane in which no bit is set. It is never written to. */
+const EMPTY: Int32Array = new Int32Array(WORDS);
+/** Planes of zeros, cut from shared pages, since a buffer for each would nearly double their cost. */
+const spare: Int32Array[] = [];
+
+function takePlane(): Int32Array {
+  if (spare.length === 0) {
+    const page: Int32Array = new Int32Array(WORDS * PLANES_PER_PAGE);
+    for (let at = 0; at < page.length; at += WORDS) spare.push(page.subarray(at, at + WORDS));
+  }
+  return spare.pop() ?? new Int32Array(WORDS);
+}
+
+function isSame(a: Int32Array, b: Int32Array): boolean {
+  for (let at = 0; a !== b && at < WORDS; at++) if (a[at] !== b[at]) return false;
+  return true;
+}
 
 /**
- * One peer's marks for one block. They take two bits each, and an octet more only in a block where
- * some mark says more than advertised or owed.
+ * One peer's marks for one block: a plane of bits for `ADVERTISED`, another only while something
+ * is owed, and an octet for each prefix only once some mark says more than those.
  */
 export class Marks {
   /** How many have `OWED`. The outbox keeps count. */
   owed = 0;
-  private readonly pairs: Int32Array = new Int32Array(BLOCK_SIZE / 16);
+  private sentBits: Int32Array = EMPTY;
+  private owedBits: Int32Array = EMPTY;
   private rest: Uint8Array | undefined = undefined;
 
   get(offset: number): number {
-    const pair: number = this.pairs[offset >> 4] >> (offset << 1);
-    const common: number = (pair & 1) | ((pair & 2) << 3);
+    const common: number =
+      ((this.sentBits[offset >> 5] >> offset) & 1) * Mark.ADVERTISED +
+      ((this.owedBits[offset >> 5] >> offset) & 1) * Mark.OWED;
     return this.rest === undefined ? common : common | this.rest[offset];
   }
 
   set(offset: number, mark: number): void {
-    const { pairs } = this;
-    const pair: number = (mark & 1) | ((mark >> 3) & 2);
-    pairs[offset >> 4] = (pairs[offset >> 4] & ~(3 << (offset << 1))) | (pair << (offset << 1));
+    const word: number = offset >> 5;
+    if (mark & Mark.ADVERTISED) {
+      if (this.sentBits === EMPTY) this.sentBits = takePlane();
+      this.sentBits[word] |= 1 << offset;
+    } else if (this.sentBits !== EMPTY) {
+      this.sentBits[word] &= ~(1 << offset);
+    }
+    if (mark & Mark.OWED) this.addOwed(offset);
+    else if (this.owedBits !== EMPTY) this.owedBits[word] &= ~(1 << offset);
     if (this.rest === undefined && (mark & ~COMMON) === 0) return;
     this.rest ??= new Uint8Array(BLOCK_SIZE);
     this.rest[offset] = mark & ~COMMON;
   }
 
-  /** Sets `OWED`, and gives the mark as it was. */
-  addOwed(offset: number): number {
-    const before: number = this.get(offset);
-    this.pairs[offset >> 4] |= 2 << (offset << 1);
-    return before;
+  addOwed(offset: number): void {
+    if (this.owedBits === EMPTY) this.owedBits = takePlane();
+    this.owedBits[offset >> 5] |= 1 << offset;
+  }
+
+  /** Gives back the plane of what is owed, and with `all`, that of what is advertised too. */
+  release(all: boolean): void {
+    if (this.owedBits !== EMPTY) spare.push(this.owedBits.fill(0));
+    this.owedBits = EMPTY;
+    if (!all) return;
+    if (this.sentBits !== EMPTY) spare.push(this.sentBits.fill(0));
+    this.sentBits = EMPTY;
   }
 
   /** Whether every mark is the same as in another block, as far as that is quick to tell. */
   isPlainly(other: Marks): boolean {
     if (this.rest !== undefined || other.rest !== undefined) return false;
-    for (let at = 0; at < this.pairs.length; at++) {
-      if (this.pairs[at] !== other.pairs[at]) return false;
-    }
-    return true;
+    return isSame(this.owedBits, other.owedBits) && isSame(this.sentBits, other.sentBits);
   }
 
   /** Lists the owed prefixes whose marks have a flag, from `first` on, and gives their number. */
   collect(first: number, flag: number, into: Int32Array): number {
-    const { pairs } = this;
+    const { owedBits } = this;
     let count = 0;
-    for (let word = 0; word < pairs.length; word++) {
-      for (let bits: number = pairs[word] & OWED_BITS; bits !== 0; bits &= bits - 1) {
-        const offset: number = word * 16 + ((31 - Math.clz32(bits & -bits)) >> 1);
+    for (let word = 0; word < WORDS; word++) {
+      for (let bits: number = owedBits[word]; bits !== 0; bits &= bits - 1) {
+        const offset: number = word * 32 + 31 - Math.clz32(bits & -bits);
         if (flag === Mark.OWED || this.get(offset) & flag) into[count++] = first + offset;
       }
     }

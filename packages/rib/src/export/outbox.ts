@@ -89,7 +89,8 @@ export class Outbox {
       const marks: Marks = this.marksOf(block);
       let added = 0;
       for (; at < end && blockOf(prefixes[at]) === block; at++) {
-        const before: number = marks.addOwed(offsetOf(prefixes[at]));
+        const before: number = marks.get(offsetOf(prefixes[at]));
+        marks.addOwed(offsetOf(prefixes[at]));
         if (before === Mark.NOTHING) this.prefixes.hold(prefixes[at] as PrefixId);
         if (!(before & Mark.OWED)) added++;
       }
@@ -107,7 +108,7 @@ export class Outbox {
     marks.set(offsetOf(prefix), outcome);
     this.counts[mark & Mark.OUTCOME]--;
     this.counts[outcome & Mark.OUTCOME]++;
-    if (mark & Mark.OWED && --marks.owed === 0) this.owedBlocks.delete(blockOf(prefix));
+    if (mark & Mark.OWED && --marks.owed === 0) this.finish(blockOf(prefix), marks);
     if (outcome === Mark.NOTHING) this.prefixes.letGo(prefix);
   }
 
@@ -134,7 +135,7 @@ export class Outbox {
     }
     counts[Mark.ADVERTISED] += fresh;
     marks.owed -= settled;
-    if (marks.owed === 0) this.owedBlocks.delete(block);
+    if (marks.owed === 0) this.finish(block, marks);
   }
 
   /** Lists the owed prefixes of a block whose marks have a flag, and gives their number. */
@@ -151,6 +152,12 @@ export class Outbox {
     for (let at = 0; marks && at < BLOCK_SIZE; at++) {
       if (marks.get(at) !== Mark.NOTHING) this.prefixes.letGo((first + at) as PrefixId);
     }
+    marks?.release(true);
     return true;
+  }
+
+  private finish(block: number, marks: Marks): void {
+    this.owedBlocks.delete(block);
+    marks.release(false);
   }
 }
