@@ -116,6 +116,18 @@ describe("a route server", () => {
     expect(clients[1].paths.get("12.0.0.0/8")).toMatchObject({ asPath: [AS], nextHop: SELF });
   });
 
+  test("passes on a non-transitive extended community, which another external peer does not get", () => {
+    const { clients, listen, settle } = setUp();
+    const other = listen("other", 9);
+    const extendedCommunities = ["0x4300000000000001"];
+    clients[0].announce(P, { extendedCommunities });
+    settle();
+    expect([clients[1], other].map(({ paths }) => paths.get(P).extendedCommunities)).toEqual([
+      extendedCommunities,
+      undefined,
+    ]);
+  });
+
   test("gives the next best to a client that may not have the best, and follows it", () => {
     const { clients, settle, deliveries } = setUp();
     clients[0].announce(P, { communities: ["0:3"] });

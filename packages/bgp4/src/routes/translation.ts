@@ -36,8 +36,8 @@ export class Translator {
   nextHopStart = 0;
   nextHopLength = 0;
   private readonly width: AsWidth;
-  /** The peer is outside our AS, and outside our confederation if we have one. */
-  private readonly external: boolean;
+  /** The peer is outside our AS and our confederation, and we are not its route server. */
+  private readonly dropsNonTransitive: boolean;
   private readonly confederation: boolean;
   private readonly cursor: AttributeCursor = new AttributeCursor();
   private readonly out: OctetWriter = new OctetWriter();
@@ -45,9 +45,9 @@ export class Translator {
   /** AS4_PATH and AS4_AGGREGATOR, waiting for their place among the ascending codes. */
   private readonly as4: OctetWriter = new OctetWriter();
 
-  constructor(width: AsWidth, external: boolean, confederation: boolean) {
+  constructor(width: AsWidth, dropsNonTransitive: boolean, confederation: boolean) {
     this.width = width;
-    this.external = external;
+    this.dropsNonTransitive = dropsNonTransitive;
     this.confederation = confederation;
   }
 
@@ -90,7 +90,9 @@ export class Translator {
   }
 
   private staysInside(cursor: AttributeCursor): boolean {
-    return cursor.code === EXTENDED_COMMUNITIES && this.external && hasNonTransitive(cursor);
+    return (
+      cursor.code === EXTENDED_COMMUNITIES && this.dropsNonTransitive && hasNonTransitive(cursor)
+    );
   }
 
   /** RFC 5065 §5: confederation segments go to no peer outside. */

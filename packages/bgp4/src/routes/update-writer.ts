@@ -52,8 +52,9 @@ export class Bgp4Writer implements UpdateWriter {
   readonly addPath: readonly Family[] | undefined;
   readonly extendedNextHop: boolean;
   readonly flows: FlowWriter | undefined;
+  readonly transparent: () => UpdateWriter;
   private readonly extensions: boolean;
-  private readonly external: boolean;
+  private readonly dropsNonTransitive: boolean;
   private readonly confederation: boolean;
   private readonly families: readonly Family[];
   /** The octets of a message that are left for routes and attributes. */
@@ -61,21 +62,22 @@ export class Bgp4Writer implements UpdateWriter {
   private readonly translator: Translator;
   private identified: OctetWriter | undefined;
 
-  constructor(edition: Edition, link: Link) {
+  constructor(edition: Edition, link: Link, isTransparent = false) {
     const { families = ["ipv4"], flowFamilies = [], localAs, remoteAs, addPath = [] } = link;
     const { extensions } = edition;
     const width: AsWidth = asWidth(edition, link);
     this.rules = edition.rules;
     this.extensions = extensions;
     this.confederation = link.confederation === true;
-    this.external = localAs !== remoteAs && !this.confederation;
+    this.dropsNonTransitive = localAs !== remoteAs && !this.confederation && !isTransparent;
+    this.transparent = (): UpdateWriter => new Bgp4Writer(edition, link, true);
     this.families = FAMILIES.filter(
       (family: Family): boolean => families.includes(family) && (extensions || family === "ipv4"),
     );
     this.addPath = extensions && addPath.length > 0 ? addPath : undefined;
     this.extendedNextHop = extensions && link.extendedNextHop === true;
     this.room = maxLength(edition, link) - EMPTY_UPDATE_LENGTH;
-    this.translator = new Translator(width, this.external, this.confederation);
+    this.translator = new Translator(width, this.dropsNonTransitive, this.confederation);
     this.flows =
       extensions && flowFamilies.length > 0
         ? new Bgp4FlowWriter(flowFamilies, this.room, this.translator)
@@ -90,6 +92,7 @@ export class Bgp4Writer implements UpdateWriter {
       ...(this.addPath ? ["add-path", ...this.addPath] : []),
       ...(this.extendedNextHop ? ["extended-next-hop"] : []),
       ...(this.confederation ? ["confederation"] : []),
+      ...(isTransparent ? ["transparent"] : []),
     ].join(" ");
   }
 
@@ -155,7 +158,7 @@ export class Bgp4Writer implements UpdateWriter {
 
   readBack(_family: Family, attributes: Uint8Array): PathAttributes {
     // AS4_PATH and MP_REACH_NLRI lose nothing, so the set is translated without them.
-    const translator: Translator = new Translator(4, this.external, this.confederation);
+    const translator: Translator = new Translator(4, this.dropsNonTransitive, this.confederation);
     return decodeAttributes(translator.translate("kept", attributes));
   }
 

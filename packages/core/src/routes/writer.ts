@@ -115,6 +115,8 @@ export interface UpdateWriter {
     prefixes: Uint8Array,
     pathIds?: ArrayLike<number>,
   ): void;
+  /** The same link as a route server writes to it, with no attribute kept back (RFC 7947 §2.2). */
+  transparent?(): UpdateWriter;
   /** Appends the End-of-RIB marker, in the versions that have one. */
   endOfRib(out: OctetWriter, family: Family): void;
   /** What the peer will understand of attributes that `announce` accepts. */

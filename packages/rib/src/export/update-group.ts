@@ -39,8 +39,8 @@ export class UpdateGroup {
     const { writer, families } = session;
     const { split = [], splitLimit } = settings;
     this.table = table;
-    this.writer = writer;
     this.rewriter = new Rewriter(table, session, peer, settings);
+    this.writer = (this.rewriter.isTransparent && writer.transparent?.()) || writer;
     this.isClassful = writer.refuse("ipv4", 0x80000000, 1) === "supernet";
     this.splitter =
       this.isClassful && split.length > 0 ? new Splitter(table, split, splitLimit) : undefined;
