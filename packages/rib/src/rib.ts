@@ -6,7 +6,7 @@ import {
   ValueError,
 } from "@polybgp/core";
 import { familyOf, parseAddress } from "@polybgp/core/toolkit";
-import { Mark } from "./export/outbox.js";
+import { Mark } from "./export/marks.js";
 import type { Recipient } from "./export/recipient.js";
 import { RibParts } from "./parts.js";
 import { BestReporter } from "./queries/best-reporter.js";

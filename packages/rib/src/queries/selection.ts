@@ -50,7 +50,7 @@ export class Selection {
 
   *count(): Generator<undefined, RouteTotal> {
     const { prefixes } = this.table;
-    const total = { prefixes: 0, paths: 0 };
+    const total: Record<keyof RouteTotal, number> = { prefixes: 0, paths: 0 };
     const add = (prefix: PrefixId): void => {
       const paths: number = this.countIn(prefix);
       total.paths += paths;

@@ -2,6 +2,7 @@ import type { RecordSet, Task } from "@polybgp/rpki";
 import type { Plan } from "../../config/plan.js";
 import { formatEndpoint } from "../../config/reading/text.js";
 import type { Context } from "../../context.js";
+import type { SocketAddress } from "../../platform.js";
 import type { Service, ServiceHost } from "../service.js";
 import { Cache } from "./cache.js";
 import { RecordFile } from "./file.js";
@@ -32,7 +33,7 @@ export class RpkiService implements Service<RpkiStatus> {
     const wanted: Map<string, () => RecordSource> = new Map();
     for (const cache of rpki?.caches ?? []) {
       const name: string = formatEndpoint(cache);
-      const target = { address: cache.host, port: cache.port };
+      const target: SocketAddress = { address: cache.host, port: cache.port };
       wanted.set(name, (): RecordSource => new Cache(context, name, target, changed));
     }
     const { file } = rpki ?? {};
