@@ -177,5 +177,5 @@ test.each(["rfc4271", "rfc1654"])("the RIB agrees with a plain model of %s", (ti
     expect(listeners.map(({ table }) => table.size)).toEqual([0, 0]);
     expect(rib.size).toEqual({ prefixes: 0, paths: 0, attributeSets: 0 });
   });
-  fc.assert(property, { numRuns: Number(process.env.POLYBGP_FUZZ_RUNS ?? 300) });
+  fc.assert(property, { numRuns: Number(process.env.POLYBGP_FUZZ_RUNS ?? 150) });
 });

@@ -136,7 +136,9 @@ export class Preview {
     const { table, peerView } = this.parts;
     const sent = (recipient: Recipient | undefined): Uint8Array[] =>
       recipient ? peerView.outgoingPaths(recipient, prefix) : [];
-    const before: Uint8Array[][] = cases.map(({ recipient }: Case): Uint8Array[] => sent(recipient));
+    const before: Uint8Array[][] = cases.map(({ recipient }: Case): Uint8Array[] =>
+      sent(recipient),
+    );
     const best: PathId = table.best(prefix);
     this.swap(verdicts);
     this.crown(prefix, verdicts.size > 0 ? table.select(prefix) : best);

@@ -35,7 +35,11 @@ function wordsOf(prefix: PrefixWords | string): PrefixWords {
   if (typeof prefix !== "string") return prefix;
   const { family, address, length }: Prefix = parsePrefix(prefix);
   const words: Int32Array = new Int32Array(address.length / 4);
-  return { family, length, words: words.map((_: number, at: number): number => uint32At(address, at * 4)) };
+  return {
+    family,
+    length,
+    words: words.map((_: number, at: number): number => uint32At(address, at * 4)),
+  };
 }
 
 /** Goes through the records of a map, with chances to pause. */
@@ -94,7 +98,9 @@ export class RecordSet {
     const changes: RecordChanges = new RecordChanges();
     for (const roa of roas) changes.addRoa(roa);
     for (const aspa of aspas) changes.addAspa(aspa);
-    const [ipv4, ipv6] = [1, 4].map((width: number): RoaTable => finish(RoaTable.of(new Rows(width))));
+    const [ipv4, ipv6] = [1, 4].map(
+      (width: number): RoaTable => finish(RoaTable.of(new Rows(width))),
+    );
     return finish(new RecordSet(ipv4, ipv6, new Map()).apply(changes)).records;
   }
 
