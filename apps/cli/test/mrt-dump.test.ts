@@ -85,11 +85,6 @@ describe("mrt dump", () => {
       "truncated: its gzip",
     ],
     ["a cut record in whole gzip", gzipSync(large.subarray(0, -1)), "truncated: it ends"],
-    [
-      "data behind padding",
-      Buffer.concat([gzipSync(large), Buffer.alloc(200_000), gzipSync(STATE)]),
-      "other data",
-    ],
   ])("%s gives its whole records, then the cause", async (_, input, cause) => {
     const { status, stdout, stderr } = await dump(input);
     expect([status, stdout]).toEqual([1, LINE.repeat(8)]);
@@ -99,6 +94,12 @@ describe("mrt dump", () => {
   test.each([1, 200_000])("%i zeros after a gzip stream are padding", async (length) => {
     const result = await dump(Buffer.concat([gzipSync(large), Buffer.alloc(length)]));
     expect(result).toMatchObject({ status: 0, stdout: LINE.repeat(8), stderr: PASSED_OVER });
+  });
+
+  test("a member behind padding is read too", async () => {
+    const input = Buffer.concat([gzipSync(large), Buffer.alloc(200_000), gzipSync(STATE)]);
+    const result = await polybgp(["mrt", "dump", fileOf(input)]);
+    expect(result).toMatchObject({ status: 0, stdout: LINE.repeat(9) });
   });
 
   const zipped = gzipSync(large);

@@ -3,10 +3,20 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "nod
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { basic, linesOf, u16, updateBody } from "../../../packages/mrt/test/support.js";
+import {
+  attribute,
+  basic,
+  entry,
+  linesOf,
+  PEER_INDEX,
+  rib,
+  u16,
+  updateBody,
+  V6,
+} from "../../../packages/mrt/test/support.js";
 import { lacks, needProgram } from "../../../test/support/needs.js";
-import { frame } from "../../../test/support/octets.js";
-import { peerBecomes } from "./support/bridge.js";
+import { frame, octets } from "../../../test/support/octets.js";
+import { peerBecomes, startPeer } from "./support/bridge.js";
 import { eventually, polybgp, tempFolder } from "./support/command.js";
 import { openPeer, startDaemon } from "./support/daemon.js";
 import { rawPeer } from "./support/raw-peer.js";
@@ -146,4 +156,28 @@ test("a full disk costs no file and no peer, and the log goes on once there is r
   await comesToHave(folder, "updates", "A 127.0.0.1 65002 12.0.0.0/8 65002");
   expect(await logged(folder, "updates")).toContain("A 127.0.0.1 65002 10.0.0.0/8 65002");
   await eventually(() => expect(daemon.stderr).toMatch(/can write updates again; .*: [1-9]/));
+});
+
+test("path identifiers and IPv6 next hops for IPv4 reach the log and a saved table", async (context) => {
+  const bgpdump = needProgram(context, "bgpdump");
+  const link = { "add-paths": "both", "extended-next-hop": true };
+  const unchanged = [{ set: { "next-hop": "unchanged" }, action: "accept" }];
+  const other = await startPeer("other", 65004, { link: { ...link, export: unchanged } });
+  const route = entry(0, `40010100 400200 ${attribute(0x80, 14, `10${V6}`)}`);
+  await other.run(["mrt", "load", "-"], { input: octets(PEER_INDEX, rib(2, "080a", route)) });
+  const folder = tempFolder();
+  const daemon = await startDaemon({ peers: { ...other.keys, ...link }, "mrt-log": { folder } });
+  await peerBecomes(daemon, "other", { accepted: 1 });
+  const [{ pathId }] = await daemon.json("show", "routes");
+  const saved = join(tempFolder(), "table.mrt");
+  await daemon.json("mrt", "save", saved);
+  await daemon.stop();
+  for (const file of [saved, ...filesIn(folder, "updates")]) {
+    expect(`${execFileSync(bgpdump, ["-q", "-m", file], { stdio: "pipe" })}`).toContain(
+      `|127.0.0.1|65004|10.0.0.0/8|${pathId}|65004|IGP|2001:db8:d:ff::187|`,
+    );
+  }
+  const fresh = await startDaemon();
+  await fresh.json("mrt", "load", saved);
+  expect(await fresh.json("show", "routes")).toMatchObject([{ nextHop: "2001:db8:d:ff::187" }]);
 });
