@@ -16,7 +16,7 @@ import type { MrtPeer } from "./types.js";
 
 const { BGP1_PATH, NEXT_HOP, MP_REACH_NLRI } = AttributeCode;
 
-/** What a table dump says of itself. */
+/** Whose table a dump is, and when it was made. */
 export interface TableWriterOptions {
   /** The BGP Identifier of the speaker whose table it is. */
   readonly collector: string;

@@ -16,11 +16,10 @@ import {
 import { causeOf, codeOf, Failure } from "../../failure.js";
 import { type ArchiveName, parseName } from "../archive-names.js";
 import { gunzipFor } from "../gunzip.js";
+import { State } from "../states.js";
 
 /** The archives have a folder for each collector, month and content. */
 const MAX_DEPTH = 4;
-/** RFC 6396 §4.4.1. */
-const ESTABLISHED = 6;
 
 /** A peer by the name that the daemon has for it. */
 export interface NamedPeer extends MrtPeer {
@@ -48,7 +47,7 @@ export function keyOfPeer({ address, as }: MrtPeer): string {
 
 /** Whether a change of state leaves none of the routes that the peer had sent. */
 export function endsRoutes({ oldState, newState }: StateRecord): boolean {
-  return (oldState === ESTABLISHED) !== (newState === ESTABLISHED);
+  return (oldState === State.ESTABLISHED) !== (newState === State.ESTABLISHED);
 }
 
 /** The first record of a file, if it is MRT. */

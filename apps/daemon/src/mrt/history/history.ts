@@ -1,6 +1,7 @@
 import { decodeAttributes, type Route } from "@polybgp/core";
 import { formatNlri, sameOctets } from "@polybgp/core/toolkit";
 import type { MrtChange, MrtPeer, StateRecord } from "@polybgp/mrt";
+import { State } from "../states.js";
 import {
   Archive,
   type ArchiveFile,
@@ -11,9 +12,6 @@ import {
 } from "./archive.js";
 import { PrefixTest } from "./prefix-test.js";
 import { formatTime, readTime } from "./times.js";
-
-/** RFC 6396 §4.4.1. */
-const ESTABLISHED = 6;
 
 /** One thing that happened to one peer's route. */
 export interface HistoryEvent {
@@ -91,7 +89,7 @@ class Chronicle {
     for (const path of this.paths.values()) {
       if (!path.attributes || keyOfPeer(path.peer) !== keyOfPeer(peer)) continue;
       // A peer that comes up had gone down at a time that was not recorded.
-      if (oldState === ESTABLISHED) this.set(path, undefined, time, "peer-down");
+      if (oldState === State.ESTABLISHED) this.set(path, undefined, time, "peer-down");
       path.attributes = undefined;
     }
   }

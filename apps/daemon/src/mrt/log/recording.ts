@@ -2,11 +2,11 @@ import { bgp4 } from "@polybgp/bgp4";
 import type { Closure, RouteChange } from "@polybgp/core";
 import { ConnectionRecorder, type MrtPeer } from "@polybgp/mrt";
 import type { Tap, TappedConnection } from "@polybgp/speaker";
+import { State } from "../states.js";
 import { now } from "../table-dump.js";
 import type { UpdateFiles } from "./update-files.js";
 
-/** RFC 6396 §4.4.1. */
-const [IDLE, OPEN_CONFIRM, ESTABLISHED] = [1, 5, 6];
+const { IDLE, OPEN_CONFIRM, ESTABLISHED } = State;
 
 function withoutZone(address: string): string {
   return address.split("%")[0];
