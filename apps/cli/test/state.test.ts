@@ -114,11 +114,12 @@ test("a change that cannot be saved takes effect, warns, and leaves the old file
 test.for(["stop --graceful", "a crash"])(
   "a peer keeps our routes over %s and a start",
   async (how) => {
-    const link = { "graceful-restart": true };
+    const link = { "graceful-restart": true, versions: 4 };
     const peer = await startPeer("helper", 65004, { link });
     const config = { listen: [], routes: "10.0.0.0/8", peers: { ...peer.keys, ...link } };
     const first = await startDaemon(config);
-    await routesBecome(peer, [], [{ prefix: "10.0.0.0/8" }]);
+    start(["announce", "--ephemeral", "11.0.0.0/8", "--control", first.control]);
+    await routesBecome(peer, [], [{ prefix: "10.0.0.0/8" }, { prefix: "11.0.0.0/8" }]);
     const watcher = start(["watch", "--events", "route", "--control", peer.control]);
     await eventually(() => expect(watcher.stdout).toContain("watching"));
 
@@ -128,12 +129,15 @@ test.for(["stop --graceful", "a crash"])(
         graceful: true,
         withoutRestart: [],
       });
-    await routesBecome(peer, [], [{ stale: true }]);
+    await routesBecome(peer, [], [{ stale: true }, { stale: true }]);
     const second = await startDaemon(config, { folder: first.folder });
     await eventually(async () =>
-      expect((await peer.json("show", "routes"))[0].stale).toBeUndefined(),
+      expect((await peer.json("show", "routes")).map(({ stale }) => !!stale)).toEqual([
+        false,
+        false,
+      ]),
     );
-    expect(watcher.stdout).not.toMatch(/"prefix":"10.0.0.0\/8"}/);
+    expect(watcher.stdout).not.toMatch(/"prefix":"[\d./]+"}/);
 
     expect(await second.run(["stop", "-m", "for good"])).toMatchObject({
       status: 0,

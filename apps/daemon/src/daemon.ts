@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import type { Family } from "@polybgp/core";
 import {
@@ -34,6 +35,9 @@ export interface DaemonOptions {
   /** Outranks the configuration's. */
   readonly control?: string;
 }
+
+/** `announce --ephemeral` must be back before our End-of-RIB has peers drop its routes. */
+const HOLDERS_WAIT_MS = 250;
 
 /** A speaker with its control socket, its HTTP listener and its optional parts. */
 export class RunningDaemon implements Daemon {
@@ -153,6 +157,7 @@ export class RunningDaemon implements Daemon {
       for (const part of Object.values<Part>(this.parts)) await part.attach(this.speaker);
       const forwarding: readonly Family[] | undefined = kernel && (kernel.preserved ?? []);
       this.restarted ||= Boolean(forwarding?.length);
+      if (this.restarted) await sleep(HOLDERS_WAIT_MS);
       await this.speaker.start({ restarted: this.restarted, forwarding });
       for (const part of Object.values<Part>(this.parts)) part.started?.();
     });
