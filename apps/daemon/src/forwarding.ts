@@ -6,8 +6,6 @@ import { ConfigError, Failure } from "./failure.js";
 import type { Log } from "./log.js";
 import type { Part } from "./parts/part.js";
 
-export { whyNoForwarding } from "./kernel/availability.js";
-
 const LOCAL_TABLE = 255;
 
 /** Opens the table that `kernel` names, and changes nothing in it until `attach`. */
