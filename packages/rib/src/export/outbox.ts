@@ -3,8 +3,6 @@ import type { PrefixId } from "../store/ids.js";
 import type { PrefixTable } from "../store/prefix-table.js";
 import { BLOCK_SIZE, blockOf, Mark, Marks, offsetOf } from "./marks.js";
 
-export { Mark };
-
 /** In place of an outcome: the prefix stays as it is, for another batch. */
 export const DEFERRED = 0xff;
 
