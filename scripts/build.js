@@ -1,4 +1,5 @@
 // Installs the workspace and builds every package. Arguments go to turbo.
-import { build } from "./workspace.js";
+import { install, pnpm } from "./workspace.js";
 
-build(...process.argv.slice(2));
+install();
+pnpm("exec", "turbo", "run", "build", "--output-logs=errors-only", ...process.argv.slice(2));

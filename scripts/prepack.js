@@ -1,6 +1,9 @@
 // Runs before a package is packed or published, so that its tarball is whole or there is none.
-import { readFileSync } from "node:fs";
-import { build } from "./workspace.js";
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { install, ROOT, run } from "./workspace.js";
+
+const TURBO = join(ROOT, "node_modules/.bin/turbo");
 
 const { name } = JSON.parse(readFileSync("package.json", "utf8"));
 
@@ -9,4 +12,5 @@ if (!process.env.npm_config_user_agent?.startsWith("pnpm/")) {
   console.error(`Pack ${name} with "pnpm pack", or publish it with "npm run release".`);
   process.exit(1);
 }
-build(`--filter=${name}`);
+if (!existsSync(TURBO)) install();
+run(TURBO, "run", "build", "--output-logs=errors-only", `--filter=${name}`);

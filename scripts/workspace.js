@@ -59,9 +59,3 @@ export function install() {
     "--loglevel=warn",
   );
 }
-
-/** Installs the workspace, and builds the packages that are out of date. Flags go to turbo. */
-export function build(...flags) {
-  install();
-  pnpm("exec", "turbo", "run", "build", "--output-logs=errors-only", ...flags);
-}

@@ -16,6 +16,8 @@ const UNSTEADY =
   /^(age|uptime|remaining|messages|history|port|time|control|listen|http|passwordFile|password-file|lost|evidence|warnings|lastError|downgrades|summary|note|notes|meaning|description)$/;
 /** A wrong result of the release: BGP-1's Direction is no link type. */
 const CORRECTED = /\.role: "link-type" became/;
+/** Fields that are there or not by the timing of a negotiation. */
+const BY_CHANCE = /\.(notification|lastError|remaining\.[\w-]+)$/;
 const ROUTES = {
   1: ["11.0.0.0/8"],
   2: ["12.0.0.0/8", "11.0.0.0/8"],
@@ -30,6 +32,7 @@ const ROUTES = {
 
 /** Where `now` lacks something of `old`, or has another value. */
 function losses(old, now, path = "", steady = true) {
+  if (now === undefined && BY_CHANCE.test(path)) return [];
   if (old === null || typeof old !== "object") {
     const holds = steady ? old === now : typeof old === typeof now;
     return holds ? [] : [`${path}: ${JSON.stringify(old)} became ${JSON.stringify(now)}`];
