@@ -11,6 +11,7 @@ const WATCHED = [
   "apps",
   "apps/cli/dist/polybgp.js",
   "pnpm-lock.yaml",
+  "scripts/compact.ts",
   "scripts/keep-constants.ts",
   "tsconfig.json",
   "tsconfig.base.json",

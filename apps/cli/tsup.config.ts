@@ -1,5 +1,6 @@
 import { cpSync } from "node:fs";
 import { defineConfig } from "tsup";
+import { compact } from "../../scripts/compact.js";
 import { keepConstants } from "../../scripts/keep-constants.js";
 import { notices } from "./notices.js";
 
@@ -18,7 +19,7 @@ export default defineConfig({
   banner: {
     js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
   },
-  plugins: [keepConstants],
+  plugins: [keepConstants, compact],
   esbuildPlugins: [notices("dist/THIRD-PARTY-NOTICES")],
   clean: true,
   silent: true,

@@ -2,6 +2,7 @@ import { loadConfig } from "@polybgp/daemon/config/load";
 import type { Config } from "@polybgp/daemon/config/parse";
 import { RunningDaemon } from "@polybgp/daemon/daemon";
 import { createLog, type Log, type LogOptions } from "@polybgp/daemon/log";
+import { releaseMemory } from "@polybgp/daemon/release-memory";
 import { exitSoon, stopSignal } from "@polybgp/daemon/signals";
 import { listenAddresses } from "@polybgp/daemon/status";
 import type { ControlOptions } from "../../registration.js";
@@ -33,6 +34,7 @@ export async function runInForeground(options: RunOptions): Promise<void> {
   });
 
   const daemon: RunningDaemon = await starting;
+  await releaseMemory();
   const listen: string[] = listenAddresses(daemon.speaker);
   const { control, url: http } = daemon;
   log({ level: "info", event: "ready", message: "ready", pid: process.pid, listen, control, http });
