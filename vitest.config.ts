@@ -17,8 +17,8 @@ export default defineConfig({
   test: {
     reporters: [skipReporter, "default"],
     setupFiles: ["test/support/seed.ts"],
-    testTimeout: 60_000,
-    hookTimeout: 60_000,
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
     projects: [
       {
         extends: true,

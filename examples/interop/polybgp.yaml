@@ -12,7 +12,7 @@ peers:
   - name: router
     address: 198.18.0.2
     as: 64999
-    passive: true # the router dials
+    passive: true # the router connects
     families: [ipv4, ipv6]
     next-hop-ipv6: 2001:db8::1
     import: accept

@@ -1,8 +1,8 @@
 import { loadConfig } from "@polybgp/daemon/config/load";
 import type { Config } from "@polybgp/daemon/config/parse";
 import { RunningDaemon } from "@polybgp/daemon/daemon";
+import { boundYoungGeneration, releaseMemory } from "@polybgp/daemon/heap";
 import { createLog, type Log, type LogOptions } from "@polybgp/daemon/log";
-import { releaseMemory } from "@polybgp/daemon/release-memory";
 import { exitSoon, stopSignal } from "@polybgp/daemon/signals";
 import { listenAddresses } from "@polybgp/daemon/status";
 import type { ControlOptions } from "../../registration.js";
@@ -21,6 +21,7 @@ async function load(file: string, log: Log): Promise<Config> {
 
 /** Runs a daemon until a signal or a command stops it. */
 export async function runInForeground(options: RunOptions): Promise<void> {
+  boundYoungGeneration();
   const log: Log = createLog(options);
   const stopped: Promise<NodeJS.Signals> = stopSignal();
   const starting: Promise<RunningDaemon> = RunningDaemon.start({
