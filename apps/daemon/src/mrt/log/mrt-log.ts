@@ -24,6 +24,8 @@ class MrtLog implements Part, WriteWatcher {
   private readonly problems: Map<Job, string> = new Map();
   private readonly counts = { changes_total: 0, changes_lost_total: 0, tables_total: 0 };
   private detach: (() => void) | undefined;
+  /** The last loss that no table has made up for. A full disk still takes a short write now and then. */
+  private gap: { readonly time: number; readonly message: string } | undefined;
   private lastTable = 0;
   private nextTable = 0;
   private nextExpiry = 0;
@@ -54,9 +56,10 @@ class MrtLog implements Part, WriteWatcher {
 
   report(): PartReport {
     const { changes_total: changes, changes_lost_total: lost, tables_total: tables } = this.counts;
+    const gap = this.problems.has("write updates") ? undefined : this.gap;
     return {
       summary: `${this.folder.path}, changes: ${changes}, tables: ${tables}${lost > 0 ? `, lost: ${lost}` : ""}`,
-      problems: [...this.problems.values()],
+      problems: [...this.problems.values(), ...(gap ? [gap.message] : [])],
       counts: { ...this.counts },
     };
   }
@@ -77,6 +80,8 @@ class MrtLog implements Part, WriteWatcher {
   lost(changes: number, cause: unknown): void {
     this.counts.changes_lost_total += changes;
     this.failed("write updates", cause);
+    const message = `the MRT log lacks some changes until its next table: ${causeOf(cause)}`;
+    if (this.settings.tableEvery > 0) this.gap = { time: now(), message };
   }
 
   private tick(speaker: Speaker): void {
@@ -101,6 +106,7 @@ class MrtLog implements Part, WriteWatcher {
       await this.attempt("write a table", this.folder.addTable(time, this.table(speaker, time)))
     ) {
       this.counts.tables_total++;
+      if (this.gap && this.gap.time < time) this.gap = undefined;
     } else {
       this.nextTable = Math.min(this.nextTable, now() + RETRY);
     }
