@@ -326,8 +326,8 @@ export interface GroupInput {
   /** The wait between attempts to connect. Default: 120. */
   readonly connectRetry?: number;
   /**
-   * The wait after a protocol error. It doubles with each further error. Default: 5, and 60 from
-   * BGP-2 to RFC 1771.
+   * The wait after a protocol error. It doubles with each further error. Default: 5, or 60 under
+   * RFC 1654 and RFC 1771.
    */
   readonly idleHold?: number;
   /** The least time between rounds of UPDATEs. Default: 0. */

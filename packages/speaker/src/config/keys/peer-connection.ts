@@ -151,7 +151,7 @@ export const TIMER_KEYS = {
   },
   idleHold: {
     kind: seconds(0),
-    otherwise: "5, and 60 from BGP-2 to RFC 1771",
+    otherwise: "5, or 60 under RFC 1654 and RFC 1771",
     about: "The wait after a protocol error. It doubles with each further error.",
   },
   advertisementInterval: {
