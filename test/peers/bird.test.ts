@@ -63,7 +63,12 @@ describe.for(DIRECTIONS)("BIRD, when %s", { concurrent: true }, ([, weDial]) => 
   test("ttl-security drops a lower TTL", async (context) => {
     const lab = new LinkLab(context);
     const { bridge } = await connect(lab, bird, { weDial, link: { "ttl-security": true } });
-    await until(async () => expect(await counter(lab.ours, "TCPMinTTLDrop")).toBeGreaterThan(1));
+    // A connection that arrives is judged by its SYN, and the kernel guards one that we open.
+    await until(async () =>
+      weDial
+        ? expect(await counter(lab.ours, "TCPMinTTLDrop")).toBeGreaterThan(1)
+        : expect(bridge.stderr).toContain("beyond the ttl-security limit"),
+    );
     expect(await bridge.peer("router")).toMatchObject({ version: null, received: 0, flaps: 0 });
   });
 

@@ -17,7 +17,7 @@ export { transitionsOf } from "./machine/state-table.js";
 export type * from "./protocol.js";
 export type { Family } from "./routes/address.js";
 export { type AsPath, formatAsPath } from "./routes/as-path.js";
-export type * from "./routes/attributes.js";
+export * from "./routes/attributes.js";
 export { decodeAttributes, encodeAttributes } from "./routes/canonical.js";
 export { decodePrefixes, encodePrefixes } from "./routes/nlri.js";
 export * from "./routes/route.js";

@@ -81,14 +81,12 @@ export class Forecast {
 
   private rejection(route: LocalRoute, peer: Profile): string | undefined {
     if (!this.filters.has(peer)) this.filters.set(peer, filterOf(peer));
-    const result: FilterResult | undefined = this.filters
-      .get(peer)
-      ?.run({
-        origin: "igp",
-        asPath: [],
-        nextHop: route.prefix.includes(":") ? "::" : "0.0.0.0",
-        ...route,
-      });
+    const result: FilterResult | undefined = this.filters.get(peer)?.run({
+      origin: "igp",
+      asPath: [],
+      nextHop: route.prefix.includes(":") ? "::" : "0.0.0.0",
+      ...route,
+    });
     if (!result || result.accepted) return undefined;
     const cause: string =
       result.rule && result.rule !== "default"
