@@ -1,7 +1,7 @@
 import { loadConfig } from "@polybgp/daemon/config/load";
 import type { Config } from "@polybgp/daemon/config/parse";
 import { RunningDaemon } from "@polybgp/daemon/daemon";
-import { boundYoungGeneration, releaseMemory } from "@polybgp/daemon/heap";
+import { settleHeap } from "@polybgp/daemon/heap";
 import { createLog, type Log, type LogOptions } from "@polybgp/daemon/log";
 import { exitSoon, stopSignal } from "@polybgp/daemon/signals";
 import { listenAddresses } from "@polybgp/daemon/status";
@@ -21,7 +21,6 @@ async function load(file: string, log: Log): Promise<Config> {
 
 /** Runs a daemon until a signal or a command stops it. */
 export async function runInForeground(options: RunOptions): Promise<void> {
-  boundYoungGeneration();
   const log: Log = createLog(options);
   const stopped: Promise<NodeJS.Signals> = stopSignal();
   const starting: Promise<RunningDaemon> = RunningDaemon.start({
@@ -35,7 +34,7 @@ export async function runInForeground(options: RunOptions): Promise<void> {
   });
 
   const daemon: RunningDaemon = await starting;
-  await releaseMemory();
+  await settleHeap();
   const listen: string[] = listenAddresses(daemon.speaker);
   const { control, url: http } = daemon;
   log({ level: "info", event: "ready", message: "ready", pid: process.pid, listen, control, http });
