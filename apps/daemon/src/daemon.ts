@@ -82,7 +82,6 @@ export class RunningDaemon implements Daemon {
       ...config.speaker,
       protocols: PROTOCOLS,
       resolver: parts.kernel?.resolver,
-      ...parts.kernel?.speakerOptions,
     });
     this.speaker.on("log", options.log);
     this.ephemeral = new EphemeralRoutes(this.speaker);
@@ -200,7 +199,6 @@ export class RunningDaemon implements Daemon {
           `${kebabCase(fixed)} cannot change while the daemon runs; restart it`,
         );
       }
-      for (const part of Object.values<Part>(this.parts)) part.check?.(next);
       try {
         const changes: T = await use(next);
         return { ...changes, settings: [...changes.settings, ...own] };

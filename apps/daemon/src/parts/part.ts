@@ -1,6 +1,6 @@
 import type { Family } from "@polybgp/core";
 import type { Resolver } from "@polybgp/rib";
-import type { Speaker, SpeakerOptions } from "@polybgp/speaker";
+import type { Speaker } from "@polybgp/speaker";
 import type { Config } from "../config/parse.js";
 
 /** How a part stands, for `status` and the metrics. */
@@ -15,17 +15,14 @@ export interface PartReport {
 
 /** Something that the daemon does beside BGP, and only when its key is set. */
 export interface Part {
-  /** The speaker is made with these two. */
+  /** The speaker is made with it. */
   readonly resolver?: Resolver;
-  readonly speakerOptions?: Partial<SpeakerOptions>;
   /** Called once the control socket is ours, and before the speaker starts. */
   attach(speaker: Speaker): Promise<void>;
   /** After `attach`: the families whose routes it took over from an earlier run. */
   readonly preserved?: readonly Family[];
   /** Called once the speaker has started. */
   started?(): void;
-  /** Throws a `ConfigError` if a reload changes what it cannot follow. */
-  check?(config: Config): void;
   /** Follows a reload that has succeeded. */
   configure?(config: Config): void | Promise<void>;
   /** Called first in a graceful stop: from now on, routes that go are to stay in place. */
